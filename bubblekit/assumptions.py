@@ -9,6 +9,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 # Standard errors beyond which a check speaks. Together they speak on about 1% of random walks.
 _EVIDENCE = 2.9
@@ -19,10 +20,7 @@ _OVERLAP = 1.35
 
 def _roughness(values: np.ndarray) -> np.ndarray:
     """The ranks of the absolute second differences, standardised."""
-    _, position, counts = np.unique(
-        np.abs(np.diff(values, 2)), return_inverse=True, return_counts=True
-    )
-    ranks = (np.cumsum(counts) - counts / 2)[position]
+    ranks = pd.Series(np.abs(np.diff(values, 2))).rank().to_numpy()
     return (ranks - ranks.mean()) / (ranks.std() or 1.0)
 
 

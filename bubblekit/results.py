@@ -1,21 +1,17 @@
 """What every method returns: one interface for printing, tabulating and plotting."""
 
-from __future__ import annotations
-
 import html
 import textwrap
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .assumptions import broken_assumptions, lifted
+from .drawing import Axes, plots
 from .errors import InputError
 from .series import Sample, format_label
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 class _SeriesField:
@@ -69,8 +65,9 @@ class Summary:
             f"<tr><th {left}>{html.escape(name)}</th><td {left}>{html.escape(value)}</td></tr>"
             for name, value in self.facts.items()
         )
-        has_table = self.table is not None and len(self.table)
-        table = self.table.to_html(index=False, border=0) if has_table else ""  # type: ignore[union-attr]
+        table = ""
+        if self.table is not None and len(self.table):
+            table = self.table.to_html(index=False, border=0)
         caveats = "".join(
             f"<p><strong>Caution:</strong> {html.escape(c)}</p>" for c in self.caveats
         )
@@ -138,8 +135,6 @@ class Result:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the result, on `ax` or in a new figure, and return the axes."""
-        from . import plots
-
         with plots.style():
             ax = plots.new_axes() if ax is None else ax
             self._draw(ax)
@@ -156,8 +151,6 @@ class Result:
         return None
 
     def _draw(self, ax: Axes) -> None:
-        from . import plots
-
         plots.draw_series(ax, self.series)
 
     def _labelled(self, table: pd.DataFrame | None) -> pd.DataFrame | None:
@@ -237,8 +230,6 @@ class TestResult(Result):
         return facts
 
     def _draw(self, ax: Axes) -> None:
-        from . import plots
-
         if self.null_statistics is None:
             super()._draw(ax)
         else:

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from ...results import TestResult
 from ...simulation.nulls import Null, inference_fields
 from ...simulation.seeds import Seed, seed_sequence
 from .driver import Driver, simulation_settings
-from .registry import available_tests
+from .registry import available_tests, register
 
 Test = Callable[..., TestResult]
 
@@ -237,6 +238,10 @@ def union_options(
     rule: str = "scaled",
 ) -> None:
     """The options that a named union passes to `union_test`, for its entry in the registry."""
+
+
+# `register`, for a function that runs `union_test` on tests of its own choice.
+register_union = partial(register, inferences=SHARED_INFERENCES, forwards=union_options)
 
 
 def _run(y: Any, tests: Any, arguments: dict[str, Any]) -> dict[str, TestResult]:

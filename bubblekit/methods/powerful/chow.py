@@ -15,7 +15,7 @@ from ..core.guard import as_rows
 from ..core.lags import with_chosen_lags
 from ..core.ongoing import OngoingResult
 from ..core.registry import register
-from ..core.unions import SHARED_INFERENCES, UnionResult, union_options, union_test
+from ..core.unions import UnionResult, register_union, union_test
 
 TERMS = {"first": 0, "constant": 1, "trend": 2}
 
@@ -93,14 +93,7 @@ def sup_chow(
     return OngoingResult(method="Sup Chow test", sequence=sequence, duration=duration, **fields)
 
 
-@register(
-    "union-sadf-chow",
-    "phillips2011",
-    "homm2012",
-    "harvey2015",
-    inferences=SHARED_INFERENCES,
-    forwards=union_options,
-)
+@register_union("union-sadf-chow", "phillips2011", "homm2012", "harvey2015")
 def _union(
     y: Any, inference: str = "monte-carlo", reps: int = 2000, seed: Seed = 0, **options: Any
 ) -> UnionResult:

@@ -14,7 +14,7 @@ from ..core.guard import as_rows
 from ..core.lags import with_chosen_lags
 from ..core.recursive import RecursiveResult
 from ..core.registry import register
-from ..core.unions import SHARED_INFERENCES, UnionResult, union_options, union_test
+from ..core.unions import UnionResult, register_union, union_test
 
 # The review's footnote 12.
 C_BAR = {"constant": 1.6, "trend": 2.4}
@@ -106,13 +106,7 @@ def sadf_gls(
     return test.sup(forward, "SADF-GLS test", "Forward ADF-GLS", "pwy", forward=forward)
 
 
-@register(
-    "union-sadf-gls",
-    "phillips2011",
-    "whitehouse2019",
-    inferences=SHARED_INFERENCES,
-    forwards=union_options,
-)
+@register_union("union-sadf-gls", "phillips2011", "whitehouse2019")
 def _union(
     y: Any, inference: str = "monte-carlo", reps: int = 2000, seed: Seed = 0, **options: Any
 ) -> UnionResult:

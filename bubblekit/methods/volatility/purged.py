@@ -15,7 +15,7 @@ from ..core.engine import Windows
 from ..core.guard import as_rows
 from ..core.recursive import RecursiveResult
 from ..core.registry import register
-from ..core.unions import SHARED_INFERENCES, UnionResult, union_options, union_test
+from ..core.unions import UnionResult, register_union, union_test
 from .smoothing import from_first, kernel_variance
 
 _ASSUMES = ("no drift", "no momentum")
@@ -111,10 +111,7 @@ def purged_gsadf(
     return test.sup(sequence, "Kernel-purged GSADF test", "Purged BSADF", "psy")
 
 
-@register(
-    "union-purged", "harvey2025", inferences=SHARED_INFERENCES, assumes=_ASSUMES,
-    forwards=union_options,
-)  # fmt: skip
+@register_union("union-purged", "harvey2025", assumes=_ASSUMES)
 def purged_union(
     y: Any,
     inference: str = "monte-carlo",

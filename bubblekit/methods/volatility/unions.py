@@ -5,16 +5,15 @@ from typing import Any
 
 from ...arguments import choice
 from ...simulation.seeds import Seed
-from ..core.registry import register
-from ..core.unions import UnionResult, union_options, union_test
+from ..core.unions import UnionResult, register_union, union_test
 from ..core.unit_root import gsadf, sadf
 from .signs import sign_gsadf, sign_sadf
 from .weighted import sbz
 
-_ENTRY: dict[str, Any] = {"inferences": ("wild", "composite"), "forwards": union_options}
+_BOOTSTRAPS = ("wild", "composite")
 
 
-@register("union-sadf-sbz", "phillips2011", "harvey2019", **_ENTRY)
+@register_union("union-sadf-sbz", "phillips2011", "harvey2019", inferences=_BOOTSTRAPS)
 def sbz_union(
     y: Any,
     inference: str = "wild",
@@ -52,8 +51,8 @@ def sbz_union(
     return union_test(y, tests, inference, reps, seed, **options)
 
 
-@register(
-    "union-gsadf-sign", "phillips2015", "harvey2020sign", **_ENTRY,
+@register_union(
+    "union-gsadf-sign", "phillips2015", "harvey2020sign", inferences=_BOOTSTRAPS,
     variants={"union-sadf-sign": {"generalised": False}},
 )  # fmt: skip
 def sign_union(

@@ -84,9 +84,8 @@ def burst_test(
         "normal", except for "hac" and for proportional noise, where that rejects too often.
     root : float, optional
         The root of the simulated AR(1), in place of the estimate.
-    reps : int
-        Simulated series.
-    seed : int or numpy.random.Generator
+    reps, seed
+        As for `gsadf`.
 
     Returns
     -------

@@ -92,9 +92,8 @@ def burst_monitor(
         Prices, from the start of the bubble on.
     training : int, optional
         The observations, all within the bubble, before monitoring starts. By default all of `y`.
-    horizon : int, optional
-        The observations to be monitored, counting those to come from `Monitor.update`. By default
-        the rest of `y`.
+    horizon, reps, seed
+        As for `cusum_monitor`.
     lags : int or {"aic", "bic"}, optional
         The order of the autoregression; by default floor(sqrt(training)), which is also the most
         that a criterion may choose from the training period.
@@ -115,9 +114,6 @@ def burst_monitor(
     level : float
         The chance of a false alarm over the horizon. Unless simulated, b = -2 log(2 level), which
         is the paper's 4.6 at 5%.
-    reps : int
-        Simulated series.
-    seed : int or numpy.random.Generator
 
     Returns
     -------

@@ -49,6 +49,15 @@ class Rule:
         steps = np.arange(1.0, paths.shape[1] + 1) - self.training
         return np.where(steps > 0, steps, np.nan)
 
+    def changes(self, paths: np.ndarray) -> np.ndarray:
+        """Changes in units of the largest one in training, which keeps their squares in range."""
+        changes = np.diff(paths)
+        return changes / np.abs(changes[:, : self.training - 1]).max(axis=1, keepdims=True)
+
+    def after_training(self, values: np.ndarray) -> np.ndarray:
+        """Values for the monitored dates alone, with NaN put before them for the training dates."""
+        return np.hstack([np.full((len(values), self.training), np.nan), values])
+
     def alarms(self, paths: Any) -> np.ndarray:
         """The position of each path's first alarm, or -1 if it has none: for simulations."""
         rows = as_rows(paths, 0)

@@ -17,17 +17,15 @@ from .statistics import checked_c_bar
 class DiscountedCusum(ScaledRule):
     """The changes since training, discounted by age, over sqrt(horizon) training deviations."""
 
-    horizon: int
     c_bar: float
 
     def statistic(self, paths: np.ndarray) -> np.ndarray:
-        changes, first = np.diff(paths), self.training - 1
-        # In units of the largest change in training, the squares stay in range.
-        changes = changes / np.abs(changes[:, :first]).max(axis=1, keepdims=True)
+        assert self.horizon is not None
+        changes, first = self.changes(paths), self.training - 1
         spread = changes[:, :first].std(axis=1, ddof=1, keepdims=True) * np.sqrt(self.horizon)
         weights = np.exp(self.c_bar * self.steps(paths)[self.training :] / self.horizon)
         sums = np.cumsum(weights * changes[:, first:], axis=1) / weights
-        return np.hstack([np.full((len(paths), self.training), np.nan), sums / spread])
+        return self.after_training(sums / spread)
 
 
 @register("mcusum-monitor", "breitung2025", kind="monitor")
@@ -56,7 +54,9 @@ def mcusum_monitor(
     >>> bk.mcusum_monitor(walk, training=100).alarm is None
     True
     """
-    return _monitor("mCUSUM monitor", y, training, horizon, 0.0, level, reps, seed)
+    series, training, horizon = split_sample(y, training, horizon, shortest=10)
+    rule = DiscountedCusum(training=training, horizon=horizon, c_bar=0.0)
+    return simulated_monitor("mCUSUM monitor", series, rule, level, reps, seed, c_bar=rule.c_bar)
 
 
 @register("wcusum-monitor", "breitung2025", kind="monitor")
@@ -79,11 +79,8 @@ def wcusum_monitor(
 
     Parameters
     ----------
-    y, training, level, reps, seed
+    y, training, horizon, level, reps, seed
         As for `cusum_monitor`.
-    horizon : int, optional
-        The observations to be monitored, counting those to come from `Monitor.update`. By default
-        the rest of `y`.
     c_bar : float
         From 0 to 20. A larger one forgets old changes sooner.
 
@@ -99,20 +96,6 @@ def wcusum_monitor(
     >>> monitor.label(monitor.alarm)
     '1998-12'
     """
-    return _monitor("wCUSUM monitor", y, training, horizon, c_bar, level, reps, seed)
-
-
-def _monitor(
-    method: str,
-    y: Any,
-    training: int | None,
-    horizon: int | None,
-    c_bar: float,
-    level: float,
-    reps: int,
-    seed: Seed,
-) -> Monitor:
     series, training, horizon = split_sample(y, training, horizon, shortest=10)
-    assert horizon is not None
     rule = DiscountedCusum(training=training, horizon=horizon, c_bar=checked_c_bar(c_bar))
-    return simulated_monitor(method, series, rule, level, reps, seed, c_bar=rule.c_bar)
+    return simulated_monitor("wCUSUM monitor", series, rule, level, reps, seed, c_bar=rule.c_bar)

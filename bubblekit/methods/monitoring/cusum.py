@@ -15,25 +15,15 @@ from ..core.registry import register
 from ..core.rule import checked_level, split_sample
 
 
-def _changes(paths: np.ndarray, training: int) -> np.ndarray:
-    """Changes in units of the largest one in training, which keeps their squares in range."""
-    changes = np.diff(paths)
-    return changes / np.abs(changes[:, : training - 1]).max(axis=1, keepdims=True)
-
-
-def _after_training(values: np.ndarray, training: int) -> np.ndarray:
-    return np.hstack([np.full((len(values), training), np.nan), values])
-
-
 @dataclass(frozen=True, kw_only=True)
 class Cusum(LogRule):
     """The move since training, over the root mean square of all changes so far."""
 
     def statistic(self, paths: np.ndarray) -> np.ndarray:
-        changes, first = _changes(paths, self.training), self.training - 1
+        changes, first = self.changes(paths), self.training - 1
         variances = np.cumsum(changes**2, axis=1) / np.arange(1, paths.shape[1])
         sums = np.cumsum(changes[:, first:], axis=1)
-        return _after_training(sums / np.sqrt(variances[:, first:]), self.training)
+        return self.after_training(sums / np.sqrt(variances[:, first:]))
 
     def shape(self, steps: np.ndarray) -> np.ndarray:
         return np.sqrt(self.training + steps)
@@ -46,12 +36,12 @@ class RobustCusum(Cusum):
     bandwidth: int
 
     def statistic(self, paths: np.ndarray) -> np.ndarray:
-        changes, first = _changes(paths, self.training), self.training - 1
+        changes, first = self.changes(paths), self.training - 1
         weights = np.exp(-0.5 * np.linspace(1, 0, self.bandwidth + 1) ** 2)
         recent = np.lib.stride_tricks.sliding_window_view(changes**2, len(weights), axis=1)
         spread = np.sqrt(recent[:, first - self.bandwidth :] @ (weights / weights.sum()))
         scaled = np.divide(changes[:, first:], spread, out=np.zeros_like(spread), where=spread > 0)
-        return _after_training(np.cumsum(scaled, axis=1), self.training)
+        return self.after_training(np.cumsum(scaled, axis=1))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,10 +51,10 @@ class DriftCusum(ScaledRule):
     gamma: float
 
     def statistic(self, paths: np.ndarray) -> np.ndarray:
-        changes, first = _changes(paths, self.training), self.training - 1
+        changes, first = self.changes(paths), self.training - 1
         changes -= changes[:, :first].mean(axis=1, keepdims=True)
         spread = changes[:, :first].std(axis=1, ddof=1, keepdims=True) * math.sqrt(self.training)
-        return _after_training(np.cumsum(changes[:, first:], axis=1) / spread, self.training)
+        return self.after_training(np.cumsum(changes[:, first:], axis=1) / spread)
 
     def shape(self, steps: np.ndarray) -> np.ndarray:
         elapsed = steps / self.training
@@ -95,8 +85,8 @@ def cusum_monitor(
     training : int, optional
         The observations, free of bubbles, before monitoring starts. By default all of `y`.
     horizon : int, optional
-        The observations to be monitored, counting those to come from `Monitor.update`. Without
-        it, the asymptotic boundary holds for ever, and a simulated one for the rest of `y`.
+        The observations to be monitored, counting those to come from `Monitor.update`. By default
+        the rest of `y`, except that the "asymptotic" boundary then holds for ever.
     boundary : {"auto", "asymptotic", "simulated"}
         "asymptotic" takes b = -2 log(2 level), which is 4.6 at 5%; it is cautious over any finite
         horizon. "simulated" finds the b that is exact for Gaussian random walks. "auto" is

@@ -144,23 +144,13 @@ def bsadf_monitor(
 
     Parameters
     ----------
-    y : list, array, or pandas or polars Series
-        Prices, log prices or a ratio to fundamentals, oldest first.
-    training : int, optional
-        The observations, free of bubbles, before monitoring starts. By default all of `y`.
-    horizon : int, optional
-        The observations to be monitored, counting those to come from `Monitor.update`. By default
-        the rest of `y`.
+    y, training, horizon, level, reps, seed
+        As for `cusum_monitor`.
     lags : int or {"aic", "bic", "t-stat"}
         Lagged changes in the regression, or a rule that chooses them on the training period.
         Lags that are not needed can absorb a young bubble, and cost much power.
     start_share : {0.4, 0.8}
         The share of the training period in which a window may start.
-    level : float
-        The chance of any false alarm over the horizon; at most 0.2.
-    reps : int
-        Simulated series.
-    seed : int or numpy.random.Generator
 
     Returns
     -------

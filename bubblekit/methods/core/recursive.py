@@ -84,7 +84,8 @@ class RecursiveResult(TestResult):
             observations, and `peak` is the most extreme of them. `direction` is "up" or "down",
             and `ongoing` says that the episode reaches the end of the sample.
         """
-        table = self._episodes(level, threshold, min_duration, rule)
+        spans, strength, _ = self._date(level, threshold, min_duration, rule)
+        table = episode_table(self.series, spans, strength)
         if len(table) and threshold is None and self.pvalue > level:
             warn(
                 f"The test does not reject at the {level:.1%} level (p = {self.pvalue:.3f}), so "
@@ -138,8 +139,7 @@ class RecursiveResult(TestResult):
         )  # fmt: skip
 
     def _table(self) -> pd.DataFrame | None:
-        dated = self.thresholds and self.rejects()
-        return self._episodes(0.05, None, None, None) if dated else None
+        return self.episodes() if self.thresholds and self.rejects() else None
 
     def _min_duration(self, given: int | None) -> int:
         default = default_min_duration(len(self.series))
@@ -177,12 +177,6 @@ class RecursiveResult(TestResult):
             return sequential_dates(values, self.restart, curve, window, shortest)
         statistic = self.sequence.to_numpy()
         return runs(statistic > curve, shortest), statistic, curve
-
-    def _episodes(
-        self, level: float, threshold: Threshold, min_duration: int | None, rule: str | None
-    ) -> pd.DataFrame:
-        spans, strength, _ = self._date(level, threshold, min_duration, rule)
-        return episode_table(self.series, spans, strength)
 
 
 def sequential_dates(

@@ -48,7 +48,8 @@ def sign_sadf(
     True
     """
     test = Driver(y, lags, min_window, inference, reps, seed, "sample", **options)
-    return _sign_test(test, demean, all_windows=False)
+    engine = _prepare(test, demean)
+    return test.sup(engine.forward, "Sign-based sSADF test", "Forward sADF", "pwy")
 
 
 @register("sign-gsadf", "harvey2020sign", assumes=_ASSUMES, forwards=Driver)
@@ -108,10 +109,12 @@ def sign_gsadf(
     True
     """
     test = Driver(y, lags, min_window, inference, reps, seed, "sample", **options)
-    return _sign_test(test, demean, all_windows=True)
+    engine = _prepare(test, demean)
+    return test.sup(engine.backward, "Sign-based sGSADF test", "Backward sup sADF", "psy")
 
 
-def _sign_test(test: Driver, demean: bool, all_windows: bool) -> RecursiveResult:
+def _prepare(test: Driver, demean: bool) -> SignWindows:
+    """Give `test` the null of fair signs, check the signs of its data, and return their engine."""
     engine, inference = SignWindows(test.min_window, test.lags, demean), test.settings["inference"]
     test.settings["demean"] = engine.demean
     weights = test.settings.get("multipliers", "normal")
@@ -119,21 +122,15 @@ def _sign_test(test: Driver, demean: bool, all_windows: bool) -> RecursiveResult
     if inference == "monte-carlo":
         # Even the weak drift of the usual null would bias the coin.
         test.scheme = RandomWalk(len(test.values), drift=0.0)
-    _check_signs(test.values, engine, inference)
-    if all_windows:
-        return test.sup(engine.backward, "Sign-based sGSADF test", "Backward sup sADF", "psy")
-    return test.sup(engine.forward, "Sign-based sSADF test", "Forward sADF", "pwy")
-
-
-def _check_signs(values: np.ndarray, engine: SignWindows, inference: str | None) -> None:
-    if not engine.cumulate(values)[:-1].any():
+    if not engine.cumulate(test.values)[:-1].any():
         raise InputError(
             "The signs of the changes do not vary before the last one, so their regression is "
             "undefined. Use demean=False, or a test on the prices such as gsadf."
         )
-    ties = np.mean(np.diff(values) == 0)
+    ties = np.mean(np.diff(test.values) == 0)
     if ties > TOLERATED_TIES and inference == "monte-carlo":
         warn(
             f"{ties:.0%} of the changes are zero, but the simulated signs never are. Use "
             'inference="wild", which keeps the zeros, or a lower frequency.'
         )
+    return engine

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ...drawing import Axes, plots
-from ...episodes import Span, default_min_duration, runs
+from ...episodes import Run, Span, default_min_duration, run_table, runs, signed
+from ...episodes import extreme as extreme
 from ...errors import InputError
 from .recursive import RecursiveResult, Threshold
 
@@ -21,14 +22,6 @@ class Positions(NamedTuple):
     sign: int
 
 
-class Run(NamedTuple):
-    """An episode by the PSY rule: its first and last positions, and 1 if it rises, else -1."""
-
-    start: int
-    end: int
-    sign: int
-
-
 def signed_runs(
     values: np.ndarray, statistic: np.ndarray, threshold: Any, shortest: int | None, join: int = 0
 ) -> list[Run]:
@@ -38,16 +31,7 @@ def signed_runs(
     for start, end in runs(statistic > threshold, shortest):
         joined = spans and start - spans[-1][1] - 1 <= join
         spans.append((spans.pop()[0] if joined else start, end))
-    found = []
-    for start, end in spans:
-        peak = start + np.nanargmax(statistic[start : end + 1])
-        found.append(Run(start, end, 1 if values[peak] > values[max(start - 1, 0)] else -1))
-    return found
-
-
-def extreme(values: np.ndarray, start: int, end: int, sign: int) -> int:
-    """The position of a rise's highest value, or of a fall's lowest."""
-    return start + int(np.argmax(sign * values[start : end + 1]))
+    return [signed(values, *span, statistic) for span in spans]
 
 
 def own_growth(values: np.ndarray, logged: bool = False) -> float:
@@ -67,22 +51,9 @@ def labels_at(index: pd.Index, positions: Any) -> Any:
 
 def regime_table(series: pd.Series, dates: Sequence[Positions], **columns: Any) -> pd.DataFrame:
     """Label positions as episodes, each peaking at its extreme."""
-    values, index = series.to_numpy(), series.index
-    starts, ends, collapse_ends, signs = np.array(dates, dtype=int).reshape(-1, 4).T
-    peaks = [extreme(values, start, end, sign) for start, end, _, sign in dates]
-    return pd.DataFrame(
-        {
-            "start": index[starts],
-            "peak": index[np.array(peaks, dtype=int)],
-            "end": index[ends],
-            "duration": ends - starts + 1,
-            "direction": np.where(signs > 0, "up", "down"),
-            "ongoing": ends == len(values) - 1,
-            **columns,
-            "collapse_end": labels_at(index, np.where(collapse_ends > ends, collapse_ends, -1)),
-        },
-        copy=False,
-    )
+    found = [Run(start, end, sign) for start, end, _, sign in dates]
+    collapses = [collapse_end if collapse_end > end else -1 for _, end, collapse_end, _ in dates]
+    return run_table(series, found, **columns, collapse_end=labels_at(series.index, collapses))
 
 
 def regime_names(length: int, dates: Sequence[Positions]) -> np.ndarray:

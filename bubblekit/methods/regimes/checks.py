@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from ...episodes import runs
+from ...episodes import Run, extreme, runs
 from ...series import format_label
-from ..core.dated import Positions, Run, extreme
+from ..core.dated import Positions
 from .search import Fit
 
 

@@ -8,18 +8,10 @@ import pandas as pd
 
 from ...arguments import choice
 from ...drawing import Axes, plots
-from ...episodes import episode_table
+from ...episodes import Run, extreme, run_table
 from ...moved import moved
 from ...results import Result
-from ..core.dated import (
-    Positions,
-    Run,
-    draw_regimes,
-    extreme,
-    labels_at,
-    regime_names,
-    regime_table,
-)
+from ..core.dated import Positions, draw_regimes, labels_at, regime_names, regime_table
 from ..core.recursive import RecursiveResult
 from .checks import aftermath, fitted_root, holds, misses
 from .search import Fit, window_ends
@@ -159,8 +151,7 @@ class RegimeDates(Result):
 
     def psy_episodes(self) -> pd.DataFrame:
         """The first step's episodes, after joining: the dates that the second step refines."""
-        strength = self.series if self.pretest is None else self.pretest.sequence
-        return episode_table(self.series, [run[:2] for run in self.runs], strength.to_numpy())
+        return run_table(self.series, self.runs)
 
     def models(self) -> pd.DataFrame:
         """Every model that was fitted in each date window, with its dates and its BIC."""
@@ -231,9 +222,9 @@ class RegimeDates(Result):
     def _draw(self, ax: Axes) -> None:
         draw_regimes(ax, self.series, self.episodes())
         bar = {"ymin": 0.0, "ymax": 0.045, "facecolor": plots.BLUE, "alpha": 1.0}
-        for start, end in self.psy_episodes()[["start", "end"]].values:
-            plots.shade(ax, self.series.index, start, end, "PSY dates", **bar)
         index, crossed = self.series.index, {"facecolor": "none", "edgecolor": plots.INK}
+        for start, end, _ in self.runs:
+            plots.shade(ax, index, index[start], index[end], "PSY dates", **bar)
         for fit, run in self._pairs():
             if fit and self._doubt(fit, run):
                 ends = index[fit.start], index[fit.end]

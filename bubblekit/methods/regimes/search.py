@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arguments import choice, integer, number
-from ...episodes import Span
+from ...episodes import Run, Span
 from ...errors import InputError
 from ...kernels.regimes import best_dates
 from ...kernels.windows import ROUNDING
 from ...simulation.executors import watched
-from ..core.dated import Run, signed_runs
+from ..core.dated import signed_runs
 
 # Coefficients plus dates, by model.
 PARAMETERS = {1: 3, 2: 4, 3: 6, 4: 7}

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...arguments import choice, integer, number
 from ...drawing import Axes, plots
-from ...episodes import episode_table
+from ...episodes import run_table
 from ...results import Result, TestResult
 from ...simulation.nulls import LEVELS
 from ...simulation.seeds import Seed
@@ -42,7 +42,7 @@ class TwoStageDates(Result):
             return self.dates.episodes()
         if self.settings["dating"] == "hlw":
             return RegimeDates(method=self.method, series=self.series, fits=[]).episodes()
-        return episode_table(self.series, [], self.series.to_numpy())
+        return run_table(self.series, [])
 
     def conclusion(self) -> str:
         """What QKS says, and how many episodes were then dated."""

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ...arguments import choice, integer, number
-from ...episodes import default_min_duration, runs
+from ...episodes import default_min_duration, extreme, runs
 from ...simulation.seeds import Seed
-from ..core.dated import extreme, may_date
+from ..core.dated import may_date
 from ..core.driver import Driver
 from ..core.engine import Windows
 from ..core.guard import checked

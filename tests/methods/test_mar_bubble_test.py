@@ -205,6 +205,14 @@ def test_dates_find_the_oil_boom(fit):
     assert dates.to_frame().compatible.sum() == dates.episodes().duration.sum()
 
 
+def test_a_dated_episode_peaks_at_its_highest_price(fit):
+    # Some of these runs begin with a fall, and are still bubbles that are under way.
+    episodes = fit.dates(method="level-growth", reps=500).episodes()
+    highest = [OIL[start:end].idxmax() for start, end in episodes[["start", "end"]].values]
+    assert episodes.peak.tolist() == highest
+    assert set(episodes.direction) == {"up"}
+
+
 def test_refitted_dates_use_no_later_data(fit):
     options = {"tail": 0.0004, "training": 200, "reps": 500}
     shorter = bk.fit_mar(OIL[:210], trend="stochastic")

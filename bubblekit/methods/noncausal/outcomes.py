@@ -6,7 +6,7 @@ import pandas as pd
 
 from ...arguments import integer, number
 from ...drawing import Axes, plots
-from ...episodes import episode_table, runs
+from ...episodes import Run, run_table, runs
 from ...results import Result, TestResult
 
 REVERSED = (
@@ -97,9 +97,9 @@ class MARDates(Result):
         return (self.pvalues > number("level", level, 0, 1)).rename("compatible")
 
     def episodes(self, level: float = 0.05, *, min_duration: int = 1) -> pd.DataFrame:
-        """Runs of compatible dates, in the usual columns. `peak` has the highest p-value."""
+        """Runs of compatible dates, in the usual columns. `peak` is the highest price."""
         spans = runs(self.compatible(level).to_numpy(), integer("min_duration", min_duration))
-        return episode_table(self.series, spans, self.pvalues.to_numpy()).assign(direction="up")
+        return run_table(self.series, [Run(start, end, 1) for start, end in spans])
 
     def conclusion(self) -> str:
         """How many dates are compatible with the bubble at the 5% level."""

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..arguments import integer, number
 from ..errors import InputError, warn
-from ..kernels.recursions import autoregress
 from ..results import Result
 from ..series import as_series
+from ..simulation.processes import autoregression
 from ..simulation.runner import monte_carlo
 from ..simulation.seeds import Seed, seed_sequence
 from .core.driver import simulation_settings
@@ -102,9 +102,7 @@ def indirect_root(y: Any, level: float = 0.05, reps: int = 10_000, seed: Seed = 
 
     def simulated(root: float) -> Any:
         def estimates(rng: np.random.Generator, size: int) -> np.ndarray:
-            shocks = rng.standard_normal((size, length))
-            paths = autoregress(shocks, np.full(length, root), np.arange(length) - 1, 0.0)
-            return 1 + engine.adf(paths)
+            return 1 + engine.adf(autoregression(length, size, root=root, seed=rng))
 
         return monte_carlo(estimates, reps, common_seed, block=256, checkpoint=False)
 

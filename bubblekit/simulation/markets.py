@@ -9,11 +9,11 @@ import numpy as np
 
 from ..arguments import integer, number
 from ..errors import InputError
-from ..kernels.recursions import autoregress
 from .processes import (
     as_requested,
     autoregression,
     four_regimes,
+    grow,
     observation_number,
     random_walk,
     shape_of,
@@ -56,8 +56,7 @@ def bubble_pair(
     x, delayed = (leader[..., max(d, 0) :][..., :length] for d in (delay, -delay))
     z = four_regimes(length, size, dates=(0.5, 0.7, 0.8), sigma=sigma, seed=rng)
     shocks = scales * rng.standard_normal(shape_of(length, size))
-    roots = np.full(length, number("noise_root", noise_root))
-    errors = as_requested(autoregress(shocks, roots, np.arange(length) - 1, 0.0), size)
+    errors = grow(shocks, np.full(length, number("noise_root", noise_root)), 0.0, size)
     return number("slope", slope) * delayed + number("other", other) * z + errors, x
 
 
@@ -99,8 +98,7 @@ def migrating_bubble(
     roots = np.ones(length)
     roots[start:peak] += speeds * length**-alpha
     roots[peak : peak + length // 10] -= length**-0.5
-    y = autoregress(sigma * rng.standard_normal(shape), roots, np.arange(length) - 1, 100.0)
-    return as_requested(y, size), source
+    return grow(sigma * rng.standard_normal(shape), roots, 100.0, size), source
 
 
 def coexplosive_pair(

@@ -92,8 +92,7 @@ def mar(
     >>> mar(4, phi=[], psi=0.5, scale=0.0, shock=(2, 8.0)) + 0
     array([2., 4., 8., 0.])
     """
-    paths = _paths_and_errors(length, size, phi, psi, df, scale, shock, seed)[0]
-    return _as_requested(paths, size)
+    return marst(length, size, phi=phi, psi=psi, df=df, scale=scale, gain=0, shock=shock, seed=seed)
 
 
 def marst(
@@ -130,25 +129,10 @@ def marst(
     >>> marst(5, phi=[], psi=0.5, scale=0.0, gain=0.25, shock=(1, 8.0))
     array([4., 8., 0., 2., 2.])
     """
-    lag = np.size(psi) + integer("delay", delay, 0, 1)
-    paths, errors = _paths_and_errors(length, size, phi, psi, df, scale, shock, seed)
-    steps = number("drift", drift) + number("gain", gain) * errors[:, -length - lag :][:, :length]
-    return _as_requested(paths + number("initial", initial) + np.cumsum(steps, axis=1), size)
-
-
-def _paths_and_errors(
-    length: int,
-    size: int | None,
-    phi: Coefficients,
-    psi: Coefficients,
-    df: float,
-    scale: float,
-    shock: tuple[int, float] | None,
-    seed: Seed,
-) -> tuple[np.ndarray, np.ndarray]:
-    """The paths, and their errors from the start of the burn-in to the last observation."""
     rows, length = shape_of(length, size)
     lags, leads = stationary_coefficients("phi", phi), stationary_coefficients("psi", psi)
+    lag = len(leads) + integer("delay", delay, 0, 1)
+    drift, gain = number("drift", drift), number("gain", gain)
     before, after = memory(lags, 1e-8) + len(leads) + 1, memory(leads, 1e-8)
     if max(before, after) > MAX_BURN_IN:
         raise InputError("phi or psi is too near a unit root to simulate. Keep it below 0.9999.")
@@ -162,11 +146,10 @@ def _paths_and_errors(
     if shock is not None:
         errors[:, before + position] = number("The shock's value", shock[1])
     noncausal = recolour(np.ascontiguousarray(errors[:, ::-1]), leads, 0)[:, after:]
-    paths = recolour(np.ascontiguousarray(noncausal[:, ::-1]), lags, 0)
-    return paths[:, before:].copy(), errors[:, : before + length]
-
-
-def _as_requested(paths: np.ndarray, size: int | None) -> np.ndarray:
+    paths = recolour(np.ascontiguousarray(noncausal[:, ::-1]), lags, 0)[:, before:]
+    paths = paths + number("initial", initial)
+    if drift or gain:
+        paths += np.cumsum(drift + gain * errors[:, before - lag :][:, :length], axis=1)
     if not np.isfinite(paths).all():
         raise InputError("The simulated errors overflow. Raise df or lower the scale.")
     return paths[0] if size is None else paths

@@ -32,9 +32,17 @@ def observation_number(fraction: float, length: int) -> int:
     return math.floor(number("A date fraction", fraction, 0, 1, closed=True) * length + 1e-9)
 
 
-def _shocks(length: int, size: int | None, sigma: float, seed: Seed) -> np.ndarray:
-    scale = number("sigma", sigma, 0, closed=True)
-    return scale * generator(seed).standard_normal(shape_of(length, size))
+def normal_shocks(length: int, size: int | None, seed: Seed, sigma: float = 1.0) -> np.ndarray:
+    """Independent normal shocks, with a row for each path."""
+    shocks = generator(seed).standard_normal(shape_of(length, size))
+    shocks *= number("sigma", sigma, 0, closed=True)
+    return shocks
+
+
+def grow(shocks: np.ndarray, roots: np.ndarray, initial: float, size: int | None) -> np.ndarray:
+    """The paths y[t] = roots[t] y[t-1] + shocks[t] from `initial`, `as_requested`."""
+    previous = np.arange(len(roots)) - 1
+    return as_requested(autoregress(shocks, roots, previous, number("initial", initial)), size)
 
 
 def random_walk(
@@ -54,7 +62,7 @@ def random_walk(
     >>> random_walk(4, drift=2.0, sigma=0.0, initial=10.0)
     array([12., 14., 16., 18.])
     """
-    steps = _shocks(length, size, sigma, seed)
+    steps = normal_shocks(length, size, seed, sigma)
     steps += number("drift", drift) * length ** -number("eta", eta, 0, closed=True)
     return as_requested(number("initial", initial) + np.cumsum(steps, axis=1), size)
 
@@ -75,10 +83,8 @@ def autoregression(
     >>> autoregression(3, root=2.0, sigma=0.0, initial=1.0)
     array([2., 4., 8.])
     """
-    shocks = _shocks(length, size, sigma, seed)
-    roots = np.full(length, number("root", root))
-    paths = autoregress(shocks, roots, np.arange(length) - 1, number("initial", initial))
-    return as_requested(paths, size)
+    shocks = normal_shocks(length, size, seed, sigma)
+    return grow(shocks, np.full(length, number("root", root)), initial, size)
 
 
 def blanchard_watson(
@@ -102,7 +108,7 @@ def blanchard_watson(
     array([2., 4., 8.])
     """
     rng = generator(seed)
-    paths = _shocks(length, size, sigma, rng)
+    paths = normal_shocks(length, size, rng, sigma)
     survival = number("survival", survival, 0, 1, closed=True)
     growth = (1 + number("rate", rate, -1)) / number("survival", survival, 0)
     roots = growth * (rng.random(paths.shape) < survival)
@@ -136,7 +142,7 @@ def evans(
     True
     """
     rng = generator(seed)
-    paths = np.exp(_shocks(length, size, sigma, rng) - sigma**2 / 2)
+    paths = np.exp(normal_shocks(length, size, rng, sigma) - sigma**2 / 2)
     growth, survival = 1 + number("rate", rate, -1), number("survival", survival, 0)
     survives = rng.random(paths.shape) < number("survival", survival, 0, 1, closed=True)
     restart = number("restart", restart, 0, growth * number("threshold", threshold, 0))
@@ -182,7 +188,7 @@ def psy_bubbles(
     >>> psy_bubbles(5, bubbles=[(0.4, 0.6)], alpha=0.0, sigma=0.0, initial=1.0)
     array([1., 2., 4., 2., 2.])
     """
-    shocks = _shocks(length, size, sigma, seed)
+    shocks = normal_shocks(length, size, seed, sigma)
     roots, origins, previous_end = np.ones(length), np.arange(length) - 1, -1
     for bubble in bubbles:
         if np.shape(bubble) != (2,):
@@ -224,7 +230,7 @@ def four_regimes(
     >>> four_regimes(5, dates=(0.4, 0.6, 0.8), alpha=0, c2=0.5, beta=0, drift=0, sigma=0, initial=1)
     array([1., 2., 4., 2., 2.])
     """
-    shocks = _shocks(length, size, sigma, seed)
+    shocks = normal_shocks(length, size, seed, sigma)
     numbers = [observation_number(fraction, length) for fraction in dates]
     if len(numbers) != 3 or numbers != sorted(numbers) or numbers[0] < 1:
         raise InputError(f"dates must be three rising fractions inside the sample, not {dates!r}.")
@@ -234,5 +240,4 @@ def four_regimes(
     roots[peak:recovery] -= number("c2", c2) * length ** -number("beta", beta)
     normal_times = np.r_[: start - 1, recovery:length]
     shocks[:, normal_times] += number("drift", drift) * length ** -number("eta", eta)
-    paths = autoregress(shocks, roots, np.arange(length) - 1, number("initial", initial))
-    return as_requested(paths, size)
+    return grow(shocks, roots, initial, size)

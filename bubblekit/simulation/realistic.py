@@ -22,7 +22,7 @@ from ..arguments import choice
 from ..kernels.recursions import recolour
 from . import processes
 from .noncausal import mar
-from .processes import psy_bubbles, random_walk, shape_of
+from .processes import normal_shocks, psy_bubbles, random_walk, shape_of
 from .seeds import Seed, generator
 from .volatility import changing_volatility, volatility_break
 
@@ -35,13 +35,9 @@ def _prices(returns: np.ndarray) -> np.ndarray:
     return 100 * np.exp(np.cumsum(returns, axis=1))
 
 
-def _normal(length: int, size: int, seed: Seed) -> np.ndarray:
-    return generator(seed).standard_normal(shape_of(length, size))
-
-
 def _garch_shocks(length: int, size: int, seed: Seed, up: float, down: float) -> np.ndarray:
     """GARCH(1, 1) with variance one, in which a rise has the weight `up` and a fall `down`."""
-    shocks, variance = _normal(_BURN_IN + length, size, seed), np.ones(size)
+    shocks, variance = normal_shocks(_BURN_IN + length, size, seed), np.ones(size)
     for shock in shocks.T:
         shock *= np.sqrt(variance)
         news = np.where(shock > 0, up, down) * shock**2
@@ -76,26 +72,26 @@ def stock_index(length: int, size: int, seed: Seed = None) -> np.ndarray:
 
 def stock(length: int, size: int, seed: Seed = None) -> np.ndarray:
     """Independent normal log returns with mean 1% and s.d. 10%."""
-    return _prices(0.01 + 0.1 * _normal(length, size, seed))
+    return _prices(0.01 + 0.1 * normal_shocks(length, size, seed))
 
 
 def monthly_means(length: int, size: int, seed: Seed = None) -> np.ndarray:
     """Means of 21 daily prices, whose log returns have mean 0.03% and s.d. 1.2%."""
-    daily = _prices(0.0003 + 0.012 * _normal(21 * length, size, seed))
+    daily = _prices(0.0003 + 0.012 * normal_shocks(21 * length, size, seed))
     return daily.reshape(size, length, 21).mean(axis=2)
 
 
 def houses(length: int, size: int, seed: Seed = None) -> np.ndarray:
     """Log returns with mean 0.5%, an autocorrelation of 0.8 and shocks of s.d. 1%."""
-    returns = recolour(0.01 * _normal(_BURN_IN + length, size, seed), np.array([0.8]), 0)
+    returns = recolour(0.01 * normal_shocks(_BURN_IN + length, size, seed), np.array([0.8]), 0)
     return _prices(0.005 + returns[:, _BURN_IN:])
 
 
 def stochastic_volatility(length: int, size: int, seed: Seed = None) -> np.ndarray:
     """Log returns with mean 0.5%, whose log volatility is an AR(0.95) with shocks of s.d. 0.2."""
     rng = generator(seed)
-    state = recolour(0.2 * _normal(_BURN_IN + length, size, rng), np.array([0.95]), 0)
-    return _prices(0.005 + 0.04 * np.exp(state[:, _BURN_IN:]) * _normal(length, size, rng))
+    state = recolour(0.2 * normal_shocks(_BURN_IN + length, size, rng), np.array([0.95]), 0)
+    return _prices(0.005 + 0.04 * np.exp(state[:, _BURN_IN:]) * normal_shocks(length, size, rng))
 
 
 def skewed(length: int, size: int, seed: Seed = None, *, skewness: float) -> np.ndarray:
@@ -107,20 +103,20 @@ def skewed(length: int, size: int, seed: Seed = None, *, skewness: float) -> np.
 def jumps(length: int, size: int, seed: Seed = None, *, mean: float) -> np.ndarray:
     """Log returns with mean 0.8% and s.d. 4%; one in 50 adds a jump with this mean and s.d. 10%."""
     rng = generator(seed)
-    jump = (rng.random((size, length)) < 0.02) * (mean + 0.1 * _normal(length, size, rng))
-    return _prices(0.008 + 0.04 * _normal(length, size, rng) + jump)
+    jump = (rng.random((size, length)) < 0.02) * (mean + 0.1 * normal_shocks(length, size, rng))
+    return _prices(0.008 + 0.04 * normal_shocks(length, size, rng) + jump)
 
 
 def turbulent_spells(length: int, size: int, seed: Seed = None) -> np.ndarray:
     """Log returns with mean 0.5%, whose s.d. switches between 3% and 9% once in 20 periods."""
     rng = generator(seed)
     switches = (rng.random((size, _BURN_IN + length)) < 0.05).cumsum(axis=1)[:, _BURN_IN:]
-    return _prices(0.005 + np.where(switches % 2, 0.09, 0.03) * _normal(length, size, rng))
+    return _prices(0.005 + np.where(switches % 2, 0.09, 0.03) * normal_shocks(length, size, rng))
 
 
 def lognormal_returns(length: int, size: int, seed: Seed = None) -> np.ndarray:
     """Independent log returns with mean 0.6%, s.d. 6% and a lognormal's skewness of 1.75."""
-    shocks = np.exp(0.5 * _normal(length, size, seed) - 0.125) - 1
+    shocks = np.exp(0.5 * normal_shocks(length, size, seed) - 0.125) - 1
     return _prices(0.006 + 0.06 * shocks / np.sqrt(np.expm1(0.25)))
 
 
@@ -162,7 +158,7 @@ def bubble_in_returns(
     rise = first * 1.07 ** np.arange(24)
     bubble = np.r_[np.zeros(length // 2), rise, np.full(collapse, -rise.sum() / max(collapse, 1))]
     added = np.r_[bubble, np.zeros(length)][:length]
-    return _prices(0.005 + 0.045 * _normal(length, size, seed) + added)
+    return _prices(0.005 + 0.045 * normal_shocks(length, size, seed) + added)
 
 
 NULLS: dict[str, Market] = {

@@ -6,9 +6,8 @@ import numpy as np
 
 from ..arguments import number
 from ..errors import InputError
-from ..kernels.recursions import autoregress
-from .processes import as_requested, observation_number, shape_of
-from .seeds import Seed, generator
+from .processes import as_requested, grow, normal_shocks, observation_number, shape_of
+from .seeds import Seed
 
 
 def hlw_bubbles(
@@ -55,8 +54,7 @@ def hlw_bubbles(
         roots[origin:peak], roots[peak:last], roots[last : last + 1] = 1 + growth, 1 + decay, 0
         episodes.append((previous, origin, peak, last))
         previous = last
-    shocks = number("sigma", sigma, 0, closed=True) * generator(seed).standard_normal(shape)
-    cycles = as_requested(autoregress(shocks, roots, np.arange(length) - 1, 0.0), shape[0])
+    cycles = grow(normal_shocks(length, size, seed, sigma), roots, 0.0, shape[0])
     levels = np.full(shape, number("mean", mean))
     for first, origin, peak, last in episodes:
         if upward:

@@ -11,8 +11,8 @@ import numpy as np
 
 from ..arguments import integer, number
 from ..errors import InputError
-from ..kernels.recursions import autoregress, recolour
-from .processes import as_requested, observation_number, shape_of
+from ..kernels.recursions import recolour
+from .processes import grow, observation_number, shape_of
 from .seeds import Seed, generator
 
 
@@ -108,8 +108,7 @@ def changing_volatility(
     roots = np.ones(length)
     if number("growth", growth):
         roots[_stretch("bubble", bubble, length)] += growth
-    paths = autoregress(shocks, roots, np.arange(length) - 1, number("initial", initial))
-    return as_requested(paths, size)
+    return grow(shocks, roots, initial, size)
 
 
 def _standardised(rng: np.random.Generator, shape: tuple[int, int], skewness: float) -> np.ndarray:

@@ -90,8 +90,8 @@ def migration_test(
 
     Parameters
     ----------
-    y, source : list, array, or pandas or polars Series
-        They are aligned on their dates; see `align_series`.
+    y, source, reps, seed
+        As for `cobubble_test`.
     min_window : int, optional
         The observations behind the first recursive root. By default as for `sadf`.
     inference : {"wild", "normal", None}
@@ -99,9 +99,6 @@ def migration_test(
         bootstraps it with the source and the peaks held fixed. It assumes shocks without serial
         correlation. "normal" is the paper's rule, standard normal critical values. It has more
         power, but can reject half of all unrelated pairs when the source's bubble is weak.
-    reps : int
-        Bootstrapped series.
-    seed : int or numpy.random.Generator
     peaks : pair of labels, optional
         Where the source's root, and then y's, peak. By default each is the largest root in the
         episode, dated by ``threshold="loglog"``, that holds the series' largest forward ADF.

@@ -92,16 +92,13 @@ def panel_gsadf(
     ----------
     panel : DataFrame, dict of series, or 2-D array
         One series in each column; see `align_series`.
-    lags, min_window, max_lags
+    lags, min_window, reps, seed, max_lags
         As for `gsadf`. A rule chooses each series' lags separately.
     inference : {"sieve", "monte-carlo", None}
         "sieve" fits an autoregression to each series' changes, and resamples the residuals by
         whole dates, which keeps the dependence between series. It assumes a constant volatility.
         "monte-carlo" simulates independent random walks, and rejects far too often if the series
         are correlated.
-    reps : int
-        Simulated or bootstrapped panels.
-    seed : int or numpy.random.Generator
     drift : bool
         Give each bootstrapped series its own mean change. This is conservative if the series
         have no drift. Without it the test is more powerful, but mistakes a trend for a bubble.

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...kernels.markets import panel_paths
 from ...simulation.schemes import Scheme
-from ..core.bootstraps import sieve_order, yule_walker
+from ..core.bootstraps import fit_autoregression, sieve_order
 from ..core.bootstraps import sieve_orders as sieve_orders
 
 BURN_IN = 50
@@ -44,8 +44,8 @@ def fit_sieve(
     coefficients = np.zeros((max(orders), len(orders)))
     residuals = np.empty((len(changes) - max(orders), len(orders)))
     for i, own in enumerate(orders):
-        coefficients[:own, i] = yule_walker(changes[:, i], own)
-        residuals[:, i] = np.convolve(changes[:, i], np.r_[1, -coefficients[:, i]], "valid")
+        coefficients[:own, i], errors = fit_autoregression(changes[:, i], own, least_squares=False)
+        residuals[:, i] = errors[-len(residuals) :]
     residuals -= residuals.mean(axis=0)
     return PanelSieve(len(values), coefficients, residuals, means * drift)
 

@@ -98,7 +98,6 @@ def fit_mar(
     spec, errors = best.likelihood.spec, best.standard_errors()
     _warn_if_doubtful(best, is_peak=errors is not None)
     shown = [name for name in spec.names if name != "gain" or trend == "stochastic"]
-    by_name = dict(zip(spec.names, () if errors is None else errors, strict=False))
     return MARFit(
         method=f"{'MARST' if trend == 'stochastic' else 'MAR'}({spec.causal}, {spec.noncausal})",
         series=series,
@@ -112,10 +111,8 @@ def fit_mar(
             "drift": drift or None,
             "fixed": spec.fixed or None,
         },
-        params=pd.Series([best.params[name] for name in shown], shown, name="estimate"),
-        standard_errors=pd.Series(
-            [by_name.get(name, np.nan) for name in shown], shown, name="standard error"
-        ),
+        params=pd.Series(best.params, shown, name="estimate"),
+        standard_errors=pd.Series(errors, spec.names, float, name="standard error")[shown],
         loglikelihood=best.loglikelihood,
         converged=best.converged,
         selection=selection,

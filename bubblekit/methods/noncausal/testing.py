@@ -56,6 +56,7 @@ class Vantage:
             raise InputError("Give the bubble's size as tail or as shock, not as both.")
         probabilities = np.linspace(0.02, 0.98, 193)
         cutoffs = null.quantile(REPORTED_LEVELS, horizon, method).tolist()
+        draws = None if null.is_exact(method) else null.null_statistics(horizon, method)
         return MARTest(
             **self._fields("MAR bubble test", null, tail=float(f"{tail:.6g}"), horizon=horizon),
             null=f"a bubble is under way: a shock of {shock:.4g} (the fitted top {percent(tail)}) "
@@ -64,9 +65,7 @@ class Vantage:
             statistic=float(null.statistic(self.v, shock, horizon, method)),
             pvalue=float(null.pvalue(self.v, shock, horizon, method)),
             critical_values=dict(zip(REPORTED_LEVELS, cutoffs, strict=True)),
-            null_statistics=None
-            if null.is_exact(method)
-            else null.null_statistics(horizon, method),
+            null_statistics=draws,
             null_quantiles=pd.Series(null.quantile(probabilities, horizon, method), probabilities),
             shock=shock,
             power=null.power(shock, horizon, method),

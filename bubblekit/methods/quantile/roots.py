@@ -45,13 +45,8 @@ def qar_roots(paths: Any, quantiles: Any = None, lags: int | str = 0) -> np.ndar
     True
     """
     if isinstance(lags, str):
-        return with_chosen_lags(
-            lambda y, k: qar_roots(y, quantiles, k),
-            paths,
-            lags,
-            None,
-            most_lags(np.shape(paths)[-1]),
-        )
+        most = most_lags(np.shape(paths)[-1])
+        return with_chosen_lags(lambda y, k: qar_roots(y, quantiles, k), paths, lags, max_lags=most)
     lags, grid = integer("lags", lags), as_quantiles("quantiles", quantiles)
     changes = scaled_changes(paths, lags)
     roots, batch = np.empty((len(changes), len(grid))), batch_size(changes.shape[1])

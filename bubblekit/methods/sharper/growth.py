@@ -9,10 +9,11 @@ import pandas as pd
 
 from ...arguments import choice
 from ...drawing import Axes, plots
+from ...episodes import extreme
 from ...errors import InputError, warn
 from ...results import Result
 from ...series import format_label
-from ..core.dated import extreme, own_growth
+from ..core.dated import own_growth
 from ..core.guard import checked, require_defined
 from .intervals import FEWEST_OBSERVATIONS, METHODS, RootIntervals
 
@@ -99,13 +100,11 @@ class RootInterval(Result):
 
     def _facts(self) -> dict[str, str]:
         cover = f"{100 - 100 * self.settings['level']:g}% interval"
+        doubles = "Gap doubles in" if self.settings["intercept"] else "Fit doubles in"
+        (low, high), (quickest, slowest) = self.interval, self.doubling_interval
         return {
-            "Root": "{:.4f}, {} [{:.4f}, {:.4f}]".format(self.root, cover, *self.interval),
-            "Gap doubles in" if self.settings["intercept"] else "Fit doubles in": (
-                "{:.1f}, {} [{:.1f}, {:.1f}]".format(
-                    self.doubling_time, cover, *self.doubling_interval
-                )
-            ),
+            "Root": f"{self.root:.4f}, {cover} [{low:.4f}, {high:.4f}]",
+            doubles: f"{self.doubling_time:.1f}, {cover} [{quickest:.1f}, {slowest:.1f}]",
         }
 
     def _draw(self, ax: Axes) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...drawing import Axes, plots
-from ...results import Summary, TestResult
+from ...results import TestResult
 from ..core.panels import plot_statistic
 from . import ladder
 from .ranking import RunUp, before_deepest_fall, trough
@@ -134,20 +134,14 @@ class Verdict(TestResult):
                 f"Evidence of a bubble ({evidence}): the run-up to {peak} is too strong for an "
                 "ordinary market."
             )
+        unusual = f"the run-up to {peak} is unusual"
         if self.pvalue <= level:
-            return (
-                f"No clear evidence of a bubble ({evidence}): the run-up to {peak} is unusual, but "
-                "among this many series one such can be chance."
-            )
-        if self.pvalue <= 0.1:
-            return (
-                f"No clear evidence of a bubble ({evidence}): the run-up to {peak} is unusual, but "
-                "not enough to rule out an ordinary market."
-            )
-        return (
-            f"No clear evidence of a bubble ({evidence}): even the strongest run-up, to {peak}, "
-            "fits an ordinary market."
-        )
+            reason = f"{unusual}, but among this many series one such can be chance"
+        elif self.pvalue <= 0.1:
+            reason = f"{unusual}, but not enough to rule out an ordinary market"
+        else:
+            reason = f"even the strongest run-up, to {peak}, fits an ordinary market"
+        return f"No clear evidence of a bubble ({evidence}): {reason}."
 
     def explanation(self, level: float = 0.05) -> str:
         """What the ladder shows, in words."""
@@ -156,10 +150,6 @@ class Verdict(TestResult):
     def conclusion(self) -> str:
         """The verdict at the 5% level, what explains it, and what it does not show."""
         return f"{self.headline()} {self.explanation()} {CAVEATS[self.rejects()]}"
-
-    def summary(self) -> Summary:
-        """The verdict, its ladder and the strongest episodes, for reading."""
-        return replace(super().summary(), table=self.describe_episodes())
 
     def scale_in_words(self) -> str:
         """Whether logs were taken."""
@@ -177,22 +167,18 @@ class Verdict(TestResult):
     def mark_episodes(self, ax: Axes, level: float = 0.05) -> None:
         """Shade and number the strongest run-ups on `ax`, and shade their collapses."""
         x = plots.axis_values(self.series.index)
+
+        def shade(first: int, last: int, label: str, **patch: Any) -> None:
+            known = label in ax.get_legend_handles_labels()[1] or first == last
+            ax.axvspan(x[first], x[last], lw=0, label=None if known else label, **patch)
+
         for rank in self.leading():
             at, pvalue = self.run_ups[rank], self.run_up_pvalues[rank]
-            rise = (plots.ORANGE, "Run-up")
+            colour, alpha, label = plots.ORANGE, 0.25, "Run-up"
             if pvalue <= level:
-                rise = (plots.RED, f"Run-up, significant at {level:.0%}")
-            parts = (at.start, at.peak, *rise), (at.peak, at.end, plots.GREY, "Fall")
-            for first, last, colour, label in parts:
-                known = label in ax.get_legend_handles_labels()[1] or first == last
-                ax.axvspan(
-                    x[first],
-                    x[last],
-                    color=colour,
-                    alpha=0.45 if colour == plots.RED else 0.25,
-                    lw=0,
-                    label=None if known else label,
-                )
+                colour, alpha, label = plots.RED, 0.45, f"Run-up, significant at {level:.0%}"
+            shade(at.start, at.peak, label, color=colour, alpha=alpha)
+            shade(at.peak, at.end, "Fall", color=plots.GREY, alpha=0.25)
             where = {"transform": ax.get_xaxis_transform(), "ha": "center", "va": "bottom"}
             ax.text(x[(at.start + at.peak) // 2], 0.02, str(rank + 1), weight="bold", **where)  # type: ignore[arg-type]
 
@@ -211,6 +197,9 @@ class Verdict(TestResult):
         for step, row in enumerate(self.ladder.itertuples(), 1):
             facts[f"Ladder {step}"] = f"p = {ladder.brief(row.pvalue):<6}  {row.null}"
         return facts
+
+    def _table(self) -> pd.DataFrame:
+        return self.describe_episodes()
 
 
 def log_axis(ax: Axes) -> None:

@@ -96,16 +96,14 @@ def _joined(years: list[str], texts: list[str], *days: list[str], named: Field) 
     bare = "H" if called([named], _HALF) else bare
     if "" in years and all(is_year(year) for year in years if year) and any(years):
         years = _filled(years, numbers)
-
-    def written(year: str, text: str, part: tuple[str, int] | None, *day: str) -> str:
-        if part is None:
-            return "-".join([year, text, *day])
-        kind = part[0] or bare
+    dates = []
+    for year, text, part, *day in zip(years, texts, parts, *days, strict=True):
         if part == ("M", 13):
-            return year  # The annual mean, in the files of the US Bureau of Labor Statistics.
-        return "-".join([year, f"{kind.strip('M')}{part[1]}", *day])
-
-    return [written(*row) for row in zip(years, texts, parts, *days, strict=True)]
+            dates.append(year)  # The annual mean, in the US Bureau of Labor Statistics' files.
+        else:
+            period = f"{(part[0] or bare).strip('M')}{part[1]}" if part else text
+            dates.append("-".join([year, period, *day]))
+    return dates
 
 
 def _filled(years: list[str], parts: list[int]) -> list[str]:

@@ -33,11 +33,14 @@ MONTH_NUMBERS = {name: n for n, names in enumerate(_MONTHS, 1) for name in names
 _CLOCK = r"(?:(?:,? +|t)(?P<clock>\d{1,2}(?::\d\d.*|[- ]?[ap]m)))?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}}) ?[-/.年년] ?(\d\d?) ?[-/.月월] ?(\d\d?)[日일.]?{_CLOCK}")
 _YEAR_LAST = re.compile(rf"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{{4}}|\d\d){_CLOCK}")
-_QUARTER = re.compile(r"(?P<year>\d{4})[-:/. ]*q0?(?P<part>\d)")
-_QUARTER_FIRST = re.compile(r"(?:q(?=\d)|(?=\dq))(?P<part>\d)q?[-:/.' ]*(?P<year>\d{4}|\d\d)")
-_HALF = re.compile(r"(?P<year>\d{4})[-:/ ]*[hs](?P<part>[12])")
-_MONTH = re.compile(r"(?P<year>\d{4})(?:[-:/年]|년 ?|[-: ]?m)(?P<part>\d\d?)[月월]?")
-_MONTH_FIRST = re.compile(r"(?P<part>\d\d?)[-/.](?P<year>\d{4})")
+# The ways to write a numbered part of a year, and how many months such a part covers.
+_PARTS_OF_YEAR = {
+    re.compile(r"(?P<year>\d{4})[-:/. ]*q0?(?P<part>\d)"): 3,
+    re.compile(r"(?:q(?=\d)|(?=\dq))(?P<part>\d)q?[-:/.' ]*(?P<year>\d{4}|\d\d)"): 3,
+    re.compile(r"(?P<year>\d{4})[-:/ ]*[hs](?P<part>[12])"): 6,
+    re.compile(r"(?P<year>\d{4})(?:[-:/年]|년 ?|[-: ]?m)(?P<part>\d\d?)[月월]?"): 1,
+    re.compile(r"(?P<part>\d\d?)[-/.](?P<year>\d{4})"): 1,
+}
 _WEEK = re.compile(r"(\d{4})-?w(\d\d?)")
 _NAMED_MONTH = re.compile(r"([^\W\d]+)[-./' ]*(\d\d)")
 _NUMERIC = re.compile(r"(\d+)(?:[.,](\d+))?")
@@ -84,12 +87,10 @@ def _written(text: str, order: str = "dmy") -> datetime:
     if found := _YEAR_LAST.fullmatch(text):
         part = dict(zip(order, map(int, found.group(1, 3, 4)), strict=True))
         return _at(datetime(_full_year(part["y"]), part["m"], part["d"]), found["clock"])
-    if found := _QUARTER.fullmatch(text) or _QUARTER_FIRST.fullmatch(text):
-        return datetime(_full_year(int(found["year"])), 3 * int(found["part"]) - 2, 1)
-    if found := _HALF.fullmatch(text):
-        return datetime(int(found["year"]), 6 * int(found["part"]) - 5, 1)
-    if found := _MONTH.fullmatch(text) or _MONTH_FIRST.fullmatch(text):
-        return datetime(int(found["year"]), int(found["part"]), 1)
+    for form, months in _PARTS_OF_YEAR.items():
+        if found := form.fullmatch(text):
+            year = int(found["year"]) if len(found["year"]) == 4 else _full_year(int(found["year"]))
+            return datetime(year, months * (int(found["part"]) - 1) + 1, 1)
     if found := _WEEK.fullmatch(text):
         return datetime.fromisocalendar(int(found[1]), int(found[2]), 1)
     if (found := _NAMED_MONTH.fullmatch(text)) and found[1] in MONTH_NUMBERS:
@@ -129,14 +130,10 @@ def months_covered(text: str) -> int:
     text = text.lower()
     if is_year(text):
         return 12
-    if _HALF.fullmatch(text):
-        return 6
-    if _QUARTER.fullmatch(text) or _QUARTER_FIRST.fullmatch(text):
-        return 3
     named = re.fullmatch(r"(?:\d{4}[-/ ]*)?([^\W\d]+)(?:[-./ ]*\d{4})?", text)
     if named and named[1] in MONTH_NUMBERS:
         return 1
-    return int(bool(_MONTH.fullmatch(text) or _MONTH_FIRST.fullmatch(text)))
+    return next((months for form, months in _PARTS_OF_YEAR.items() if form.fullmatch(text)), 0)
 
 
 def mixed_periods(texts: Sequence[str]) -> np.ndarray | None:

@@ -76,12 +76,6 @@ def from_r(data: bytes, name: str) -> Sheets:
         heads = None if names is None or len(names) != table.shape[1] else names.values
         return pd.DataFrame(table, pd.Index(index, name="date"), heads)
 
-    def indexed(values: Any, attributes: Any) -> pd.DataFrame:
-        return columns(values, attributes["index"])
-
-    def from_xts(values: Any, attributes: Any) -> pd.DataFrame:
-        return columns(values, moments("s", attributes["index"], attributes))
-
     def from_ts(values: Any, attributes: Any) -> pd.DataFrame:
         start, _, per_year = attributes["tsp"]
         return columns(values, _ts_labels(start + np.arange(len(values)) / per_year, per_year))
@@ -92,8 +86,8 @@ def from_r(data: bytes, name: str) -> Sheets:
         "POSIXct": partial(moments, "s"),
         "yearmon": lambda values, _: _ts_labels(values, 12),
         "yearqtr": lambda values, _: _ts_labels(values, 4),
-        "xts": from_xts,
-        "zoo": indexed,
+        "xts": lambda values, about: columns(values, moments("s", about["index"], about)),
+        "zoo": lambda values, about: columns(values, about["index"]),
         "ts": from_ts,
     }
     # rdata warns of each class that it reads as its parent, such as a tibble.

@@ -47,9 +47,8 @@ class Source:
                 name = plain(f"{sheet} {title}")
                 if not title or name in stack:
                     name = plain(f"{name} table {number}")
-                stack[name] = replace(
-                    grid, name=f"{grid.name} ({name.removeprefix(sheet).strip()})"
-                )
+                own = name.removeprefix(sheet).strip()
+                stack[name] = replace(grid, name=f"{grid.name} ({own})")
             self._stacks[sheet] = stack
         return self._stacks[sheet]
 
@@ -57,22 +56,22 @@ class Source:
         """All sheets, and the tables that have been found in them so far."""
         return [name for sheet in self._grids for name in self._stacks.get(sheet, [sheet]) if name]
 
-    def _grid(self, name: str) -> Grid | None:
+    def _find(self, name: str) -> tuple[str, Grid] | None:
+        """The sheet or stacked table of that name in any letter case, with its name as written."""
         wanted = plain(name).casefold()
         for sheet in sorted(self._grids, key=lambda sheet: sheet.casefold() != wanted):
             if sheet and sheet.casefold() == wanted:
-                return self._stack(sheet)[sheet]
+                return sheet, self._stack(sheet)[sheet]
             if wanted.startswith(sheet.casefold()):
                 with suppress(NoTable):
                     for title, grid in self._stack(sheet).items():
                         if title and title.casefold() == wanted:
-                            return grid
+                            return title, grid
         return None
 
     def find_sheet(self, sheet: str) -> str | None:
         """The sheet of that name, in any letter case."""
-        self._grid(sheet)
-        return next((n for n in self._names() if n.casefold() == plain(sheet).casefold()), None)
+        return found[0] if (found := self._find(sheet)) else None
 
     def _table(self, grid: Grid) -> Table:
         return Table(replace(grid, notes=list(grid.notes)), *self._options)
@@ -82,9 +81,9 @@ class Source:
         if sheet is None:
             name, table = self._first(columns)
             others = [other for other in self._names() if other != name]
-        elif grid := self._grid(sheet):
-            table = self._table(grid)
-            others = list(self._stacks.get(self.find_sheet(sheet) or "", ()))[1:]
+        elif found := self._find(sheet):
+            table = self._table(found[1])
+            others = list(self._stacks.get(found[0], ()))[1:]
         else:
             known = ", ".join(self._names()) or "none, since it is a text file"
             raise InputError(f"{self._name} has no sheet {sheet!r}. Its sheets: {known}.")

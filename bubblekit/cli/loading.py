@@ -71,17 +71,9 @@ def add_reading_options(parser: argparse.ArgumentParser, columns: bool = True) -
         add("--column", **several, metavar="NAME", help="default: all that could be prices")
     add("--sheet", metavar="NAME", help="a sheet, or one of several stacked tables")
     add("--date", metavar="NAME", help="the column of dates, or none")
-    for option, value, month in (
-        ("--dayfirst", True, "February"),
-        ("--monthfirst", False, "January"),
-    ):
-        add(
-            option,
-            dest="dayfirst",
-            action="store_const",
-            const=value,
-            help=f"01/02/2020 is in {month}",
-        )
+    order: dict[str, Any] = {"dest": "dayfirst", "action": "store_const"}
+    add("--dayfirst", **order, const=True, help="01/02/2020 is in February")
+    add("--monthfirst", **order, const=False, help="01/02/2020 is in January")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     add("--encoding", metavar="NAME", help="such as cp1250")
 
@@ -186,14 +178,12 @@ def _divisor(
 ) -> Divisor:
     """Look for `name` among the columns, then the sheets, then the files."""
     if table.find(name):
-        columns = table.select([name])
+        names = [name]
     elif source.find_sheet(name):
-        table = source.table(name)
-        columns = table.prices(table.numeric(report=False))
+        table, names = source.table(name), []
     elif found := _file_of(name):
         names = [found[1]] if found[1] else []
         table = Source(found[0], None, options.dayfirst, options.decimal).table(None, names)
-        columns = table.select(names) or table.prices(table.numeric(report=False))
     elif option == "deflate" and name.lower() == US_CPI:
         return lambda column: datasets.load("cpi")
     else:
@@ -202,6 +192,7 @@ def _divisor(
             f"--{option} {name}: there is no such column, sheet or file. Give one of those, or "
             f"FILE:COLUMN{bundled}."
         )
+    columns = table.select(names) or table.prices(table.numeric(report=False))
     # In a panel, "UK rent" goes with "UK price": what tells the divisors apart must match.
     shared = set.intersection(*(column.words for column in columns))
 

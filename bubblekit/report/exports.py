@@ -59,9 +59,8 @@ def as_json(analysis: Analysis) -> str:
     warnings = [{"series": None, "message": note} for note in analysis.notes]
     warnings += [{"series": f.name, "message": w} for f in analysis.findings for w in f.warnings]
     verdicts = analysis.verdicts().to_dict("records")
-    for record, verdict in zip(
-        verdicts, filter(None, (f.verdict for f in analysis.findings)), strict=True
-    ):
+    reached = [finding.verdict for finding in analysis.findings if finding.verdict]
+    for record, verdict in zip(verdicts, reached, strict=True):
         record["explanation"] = verdict.explanation(analysis.plan.level)
         record["ladder"] = verdict.ladder.to_dict("records")
         record["episodes"] = verdict.episodes().to_dict("records")

@@ -6,7 +6,6 @@ import io
 import textwrap
 import warnings
 from collections.abc import Sequence
-from contextlib import AbstractContextManager
 
 import matplotlib as mpl
 import numpy as np
@@ -41,10 +40,6 @@ warnings.filterwarnings(
 )
 
 
-def _styled() -> AbstractContextManager[None]:
-    return mpl.rc_context(_STYLE)
-
-
 def _embedded(figure: Figure) -> str:
     buffer = io.BytesIO()
     figure.savefig(buffer, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Type"]))
@@ -61,7 +56,7 @@ def _short(name: str, width: int) -> str:
 
 def series_figure(finding: Finding, log: bool = False, level: float = 0.05) -> str:
     """The series with its ranked run-ups shaded, and HLW's dates as bars along the top."""
-    with _styled():
+    with mpl.rc_context(_STYLE):
         figure = Figure(figsize=(_WIDTH, 3.2))
         ax = figure.add_axes((0.09, 0.15, 0.895, 0.75))
         plots.draw_series(ax, finding.series)
@@ -85,10 +80,8 @@ def sketch(finding: Finding, level: float = 0.05) -> str:
     values, index, verdict = finding.series.to_numpy(), finding.series.index, finding.verdict
     logs = verdict is not None and verdict.scale == "logs"
     heights = np.log(values) if logs else values
-    x, y = (
-        np.linspace(80, 885, len(values)),
-        150 - 140 * (heights - heights.min()) / np.ptp(heights),
-    )
+    x = np.linspace(80, 885, len(values))
+    y = 150 - 140 * (heights - heights.min()) / np.ptp(heights)
 
     def text(left: float, top: float, anchor: str, words: str) -> str:
         return f'<text x="{left:.0f}" y="{top}" text-anchor="{anchor}">{html.escape(words)}</text>'
@@ -103,10 +96,8 @@ def sketch(finding: Finding, level: float = 0.05) -> str:
             parts.append(text((x[first] + x[last]) / 2, 146, "middle", str(rank + 1)))
     points = " ".join(f"{left:.1f},{top:.1f}" for left, top in zip(x, y, strict=True))
     parts.append(f'<polyline points="{points}" fill="none" stroke="{plots.INK}"/>')
-    parts += [
-        text(74, 16, "end", f"{values.max():.5g}"),
-        text(74, 152, "end", f"{values.min():.5g}"),
-    ]
+    parts.append(text(74, 16, "end", f"{values.max():.5g}"))
+    parts.append(text(74, 152, "end", f"{values.min():.5g}"))
     parts.append(text(74, 84, "end", "log scale" * logs))
     anchors = ("start", "middle", "middle", "middle", "end")
     for at, anchor in zip(np.linspace(0, len(x) - 1, 5).astype(int), anchors, strict=True):
@@ -140,7 +131,7 @@ def timeline(findings: Sequence[Finding], level: float = 0.05) -> str:
             spans[part].append((row, x[first], x[last]))
     names = [_short(finding.name, 28) for finding in findings]
     height, left = 1.1 + _ROW_HEIGHT * len(findings), 0.03 + 0.0085 * max(map(len, names))
-    with _styled():
+    with mpl.rc_context(_STYLE):
         figure = Figure(figsize=(_WIDTH, height))
         ax = figure.add_axes((left, 0.5 / height, 0.98 - left, 1 - 1.1 / height))
         for part, colour in parts.items():

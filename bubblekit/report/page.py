@@ -69,10 +69,7 @@ def _sensitivity(finding: Finding, level: float) -> list[dict[str, Any]]:
     panels = []
     for (test, option), rows in finding.sensitivity.table.groupby(["test", "option"], sort=False):
         verdicts = set(rows.pvalue.dropna() <= level) | {finding.results[test].pvalue <= level}
-        cells = [
-            {"value": r.value, "p": r.pvalue, "main": r.main, "rejects": r.pvalue <= level}
-            for r in rows.itertuples()
-        ]
+        cells = rows.assign(rejects=rows.pvalue <= level).to_dict("records")
         name = _OPTION_NAMES[option]
         panels.append({"test": test, "option": name, "cells": cells, "firm": len(verdicts) == 1})
     return panels

@@ -29,9 +29,15 @@ def copy_book(folder: Path, student: bool = False, source: Path = ROOT) -> None:
         if not any(part.startswith((".", "__")) for part in relative.parts):
             files[relative] = path.read_bytes()
     if student:
+        try:
+            from .export import handouts
+        except ModuleNotFoundError as error:
+            raise InputError(
+                f"--student needs {error.name}. Install bubblekit's [book] extra."
+            ) from error
         # A chapter that _toc.yml does not list is left out, since it too may hold solutions.
         files = {path: text for path, text in files.items() if not _has_code(path, text)}
-        files |= {path: text.encode() for path, text in _handouts(source).items()}
+        files |= {path: text.encode() for path, text in handouts(source).items()}
     _create(folder, files)
 
 
@@ -84,13 +90,3 @@ def _create(folder: Path, files: dict[Path, bytes]) -> None:
 
 def _has_code(path: Path, content: bytes) -> bool:
     return path.suffix == ".ipynb" or path.suffix == ".md" and b"```{code-cell}" in content
-
-
-def _handouts(source: Path) -> dict[Path, str]:
-    try:
-        from .export import handouts
-    except ModuleNotFoundError as error:
-        raise InputError(
-            f"--student needs {error.name}. Install bubblekit's [book] extra."
-        ) from error
-    return handouts(source)

@@ -9,6 +9,7 @@ import base64
 import io
 import re
 import shutil
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -30,9 +31,7 @@ _TEXTS = ("text/markdown", "text/html", "text/plain")
 def save(page: Page, outputs: Outputs, data: Path) -> None:
     """Record a full run of a page. A cell that lacked its data keeps what it had."""
     folder, cells, images = _folder(page, data), [], {}
-    for number, (index, key) in enumerate(_keys(page).items(), 1):
-        cell = code_cells(page.notebook)[index]
-        name = figure_of(cell).get("name", "")
+    for number, (index, key, name) in enumerate(_recorded_cells(page), 1):
         entry: dict[str, Any] | None = _find(page, data, key, name)
         if shown := _shown(outputs[index]):
             entry = {"code": key, "figure": name, "outputs": [_storable(o) for o in shown]}
@@ -59,8 +58,7 @@ def save(page: Page, outputs: Outputs, data: Path) -> None:
 def load(page: Page) -> dict[int, tuple[str, list[Any]]]:
     """For each `recorded` cell, by its place among the code cells: a label, and its outputs."""
     found = {}
-    for index, key in _keys(page).items():
-        name = figure_of(code_cells(page.notebook)[index]).get("name", "")
+    for index, key, name in _recorded_cells(page):
         entry = _find(page, page.source / "data", key, name)
         label = MISSING if entry is None else LABEL if entry["code"] == key else OUTDATED
         found[index] = label, entry["outputs"] if entry else []
@@ -117,13 +115,13 @@ def _folder(page: Page, data: Path) -> Path:
     return data / "recorded" / page.name
 
 
-def _keys(page: Page) -> dict[int, str]:
+def _recorded_cells(page: Page) -> Iterator[tuple[int, str, str]]:
+    """Each `recorded` cell's place, the digest of its code, and the name of its figure."""
     cells = code_cells(page.notebook)
-    return {
-        index: digests.of_last_cell([earlier.source for earlier in cells[: index + 1]])
-        for index, cell in enumerate(cells)
-        if tagged(cell, "recorded")
-    }
+    for index, cell in enumerate(cells):
+        if tagged(cell, "recorded"):
+            key = digests.of_last_cell([earlier.source for earlier in cells[: index + 1]])
+            yield index, key, figure_of(cell).get("name", "")
 
 
 def _quoting_key(page: Page) -> str:

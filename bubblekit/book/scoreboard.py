@@ -98,8 +98,7 @@ def misprints(rows: pd.DataFrame) -> str:
     """HTML that lists the numbers whose cause is a misprint, with the evidence."""
     links = _links()
     items = [
-        f"<li>{links.get(paper, escape(paper))}, {escape(name)}. {_example(cells)} "
-        f"{escape(' '.join(tables.reasons(cells)))}</li>"
+        f"<li>{links.get(paper, escape(paper))}, {escape(name)}. {_explained(cells)}</li>"
         for (paper, name), cells in rows[rows.cause == "misprint"].groupby(_TABLE, sort=False)
     ]
     listing = f"<ul>{''.join(items)}</ul>" if items else "<p>No number is marked as one.</p>"
@@ -115,7 +114,7 @@ def failures(rows: pd.DataFrame, *chosen: str) -> str:
         items = [
             f"<li><b>{escape(name)}</b>, {len(cells)} of {sizes[paper, name]}"
             f"{'' if len(chosen) == 1 else ' (' + ', '.join(cells.cause.unique()) + ')'}. "
-            f"{_example(cells)} {escape(' '.join(tables.reasons(cells)))}</li>"
+            f"{_explained(cells)}</li>"
             for name, cells in of_paper.groupby("table", sort=False)
         ]
         more = f"<p>The full report: {links[paper]}.</p>" if paper in links else ""
@@ -127,15 +126,14 @@ def failures(rows: pd.DataFrame, *chosen: str) -> str:
     return f'<div class="failures">{"".join(parts) or "<p>There are none.</p>"}</div>'
 
 
-def _example(cells: pd.DataFrame) -> str:
-    """The widest gap among some misses, in words."""
+def _explained(cells: pd.DataFrame) -> str:
+    """The widest gap among some misses in words, and the reasons for them."""
     gaps = cells.note.str.extract(tables.GAP)[0].astype(float).fillna(0)
     row = cells.loc[gaps.idxmax()]
     place = f"“{row.cell.replace(' | ', ', ')}”"
     place = f"At {place}" if len(cells) == 1 else f"For example, at {place}"
-    return escape(
-        f"{place} the paper has {row.published} and we get {tables.ours_as_printed(row)}."
-    )
+    example = f"{place} the paper has {row.published} and we get {tables.ours_as_printed(row)}."
+    return escape(f"{example} {' '.join(tables.reasons(cells))}")
 
 
 def _links() -> dict[str, str]:

@@ -40,10 +40,8 @@ def put_files(source: Path, stage: Path, config: dict[str, Any], pages: list[Pag
 def put_page(page: Page, stage: Path, notebook: Any = None) -> None:
     """Stage a page: its executed `notebook`, or else its text."""
     suffix, other = (".ipynb", ".md") if notebook else (".md", ".ipynb")
-    _put(
-        stage / f"{page.entry}{suffix}",
-        (nbformat.writes(notebook) if notebook else page.text).encode(),
-    )
+    text = nbformat.writes(notebook) if notebook else page.text
+    _put(stage / f"{page.entry}{suffix}", text.encode())
     (stage / f"{page.entry}{other}").unlink(missing_ok=True)
 
 

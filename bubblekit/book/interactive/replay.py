@@ -89,15 +89,13 @@ def _scene(films: list[dict[str, Any]]) -> Scene:
     ratios.add_layout(Label(text="Training", y=4, y_units="screen", **words))
     price.line(source=seen, line_width=2, tags=INK)
     price.scatter(source=today, size=7, tags=INK)
-    price.scatter(source=alarms, marker="diamond", size=15, fill_color="colour", line_color="white")
+    diamond = {"marker": "diamond", "size": 15, "fill_color": "colour", "line_color": "white"}
+    price.scatter(source=alarms, **diamond)
     ratios.add_layout(Span(location=1, line_dash="dashed", line_width=1.5, tags=INK))
     ratios.add_layout(Label(text="Alarm", y=1, y_offset=3, **words))
     ratios.multi_line(source=curves, line_color="colour", line_width=1.8)
     ratios.scatter(source=tips, size=6, color="colour")
-    ratios.scatter(
-        "x", "ratio", source=alarms, marker="diamond", size=15, fill_color="colour",
-        line_color="white",
-    )  # fmt: skip
+    ratios.scatter("x", "ratio", source=alarms, **diamond)
     return {"price": price, "ratios": ratios}, {
         "films": films, "dates": price.x_range, "prices": price.y_range, "axis": price.yaxis[0],
         "shares": ratios.y_range, "shades": shades, "seen": seen, "today": today,

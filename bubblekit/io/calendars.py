@@ -25,7 +25,7 @@ def called(fields: Sequence[Field], pattern: str) -> Field | None:
 
 def part_of_year(text: str) -> tuple[str, int] | None:
     """Such as ("M", 2) for Feb, ("Q", 3) for Q3, and ("", 3) for a bare 3."""
-    text = text.lower().rstrip(".")
+    text = re.sub("^(qtr|quarter) ?", "q", text.lower().rstrip("."))
     if text in MONTH_NUMBERS:
         return "M", MONTH_NUMBERS[text]
     if text in _ROMAN:

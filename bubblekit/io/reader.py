@@ -73,8 +73,8 @@ class Source:
         """The sheet of that name, in any letter case."""
         return found[0] if (found := self._find(sheet)) else None
 
-    def _table(self, grid: Grid) -> Table:
-        return Table(replace(grid, notes=list(grid.notes)), *self._options)
+    def _table(self, grid: Grid, columns: Sequence[str]) -> Table:
+        return Table(replace(grid, notes=list(grid.notes)), *self._options, columns)
 
     def table(self, sheet: str | None = None, columns: Sequence[str] = ()) -> Table:
         """The table in `sheet`, or else in the first sheet that has one with these columns."""
@@ -82,7 +82,7 @@ class Source:
             name, table = self._first(columns)
             others = [other for other in self._names() if other != name]
         elif found := self._find(sheet):
-            table = self._table(found[1])
+            table = self._table(found[1], columns)
             others = list(self._stacks.get(found[0], ()))[1:]
         else:
             known = ", ".join(self._names()) or "none, since it is a text file"
@@ -100,7 +100,7 @@ class Source:
         failed: list[tuple[Grid, InputError]] = []
         meant: list[tuple[Grid, InputError]] = []
         read: list[Table] = []
-        for name, grid, table in self.tables():
+        for name, grid, table in self.tables(columns):
             if isinstance(table, InputError):
                 failed.append((grid, table))
                 if all(_mentions(grid, column) for column in columns):
@@ -124,7 +124,7 @@ class Source:
             raise max(failed, key=lambda failure: len(failure[0].rows))[1]
         raise NoTable(f"{self._name} has no table of numbers. Check the file.")
 
-    def tables(self) -> Iterator[tuple[str, Grid, Table | InputError]]:
+    def tables(self, columns: Sequence[str] = ()) -> Iterator[tuple[str, Grid, Table | InputError]]:
         """Each table by name, or why it cannot be read. Small sheets may be notes, so they wait."""
 
         def of(sheet: str) -> Iterator[tuple[str, Grid, Table | InputError]]:
@@ -136,7 +136,7 @@ class Source:
                 return
             for name, grid in stack.items():
                 try:
-                    yield name, grid, self._table(grid)
+                    yield name, grid, self._table(grid, columns)
                 except InputError as error:
                     if len(self._grids) == 1 or not isinstance(error, NoTable):
                         yield name, grid, error
@@ -177,7 +177,8 @@ def read_series(
     It may be CSV, TSV, xlsx, xls, ods, JSON, dta, rda, rds or parquet, or a gz or zip of one.
     The encoding, separator, header, dates and decimal mark are worked out from the file. Where
     they cannot be, the error names the option that settles it. Rows without a value are dropped
-    with a warning; nothing is filled in.
+    with a warning; nothing is filled in. A table with a row for each year and a column for each
+    month or quarter is one series, unless `column` or `date` names one of its columns.
 
     Parameters
     ----------

@@ -16,7 +16,7 @@ from .grids import Grid, plain
 from .labels import NO_DATES, find_labels, undated
 from .layout import DATE, EMPTY, NUMBER, Field, NoTable, find_fields
 from .numbers import Cell, as_text, evident_mark, is_missing, is_number, plain_numbers, to_number
-from .panels import Group, find_groups
+from .panels import Group, find_groups, lengthened
 from .spacing import listed, report_gaps, report_unfinished
 
 _ROWS_OF = {1: "monthly", 3: "quarterly", 6: "half-yearly", 12: "annual"}
@@ -82,13 +82,24 @@ class Table:
     """The series in one sheet or text file. Numbers are read only when a series is asked for.
 
     `notes` are warnings about the whole table, and `dated_by` names the columns of its dates.
+    Months across the top become one series, unless `date` is given or one of them is `wanted`.
     """
 
     def __init__(
-        self, grid: Grid, date: str | None, dayfirst: bool | None, decimal: str | None
+        self,
+        grid: Grid,
+        date: str | None,
+        dayfirst: bool | None,
+        decimal: str | None,
+        wanted: Sequence[str] = (),
     ) -> None:
         self.name, self._delimiter, self._decimal = grid.name, grid.delimiter, decimal
         fields, self._lines = find_fields(grid)
+        if date is None and (long := lengthened(fields, self._lines)):
+            own = {_folded(n) for f in fields if f.kind == NUMBER for n in (f.name, *f.aliases)}
+            if own.isdisjoint(map(_folded, wanted)):
+                fields, self._lines, note = long
+                grid.notes.append(f"{self.name}: {note}")
         named = [f for f in fields if date and _folded(f.name) == _folded(date)]
         named += [f for f in fields if date and _folded(date) in map(_folded, f.aliases)]
         if date is None or named:

@@ -260,3 +260,65 @@ def test_an_error_does_not_blame_an_unrelated_sheet():
         bk.read_series(path, "Fuel")
     with pytest.raises(bk.InputError, match="sheet Weights.*is not a date"):
         bk.read_series(path, "Share")
+
+
+MONTH_NAMES = list(MONTHS[:12].strftime("%b"))
+
+
+def by_year(dates, prices=PRICES):
+    years = dates.year.unique()
+    return rows(years, *prices.reshape(len(years), -1).T)
+
+
+@pytest.mark.parametrize("step", [1, -1])
+@pytest.mark.parametrize(
+    ("dates", "heads", "kind"),
+    [
+        (MONTHS, MONTH_NAMES, "monthly"),
+        (QUARTERS, ["Q1", "Q2", "Q3", "Q4"], "quarterly"),
+        (QUARTERS, ["Qtr1", "Qtr2", "Qtr3", "Qtr4"], "quarterly"),
+    ],
+)
+def test_years_down_the_side_and_their_parts_across_are_one_series(save, dates, heads, kind, step):
+    path = save(["", *heads], *by_year(dates)[::step])
+    with pytest.warns(bk.BubbleWarning, match=f"{heads[0]} to {heads[-1]} .* one {kind} series\\."):
+        check(bk.read_series(path), dates)
+
+
+def test_a_table_of_years_and_months_with_a_mean_and_an_unfinished_year(save):
+    *whole, last = by_year(MONTHS)
+    path = save(["Prices"], ["Year", *MONTH_NAMES, "Annual"], *([*r, 7] for r in whole), last[:6])
+    with pytest.warns(bk.BubbleWarning, match="without Annual.*name Year with date="):
+        check(bk.read_series(path), MONTHS[:41], PRICES[:41])
+    check(bk.read_series(path, "feb"), MONTHS[::12], PRICES[1::12])
+    assert list(bk.read_panel(path, date="Year")) == [*MONTH_NAMES, "Annual"]
+
+
+@pytest.mark.parametrize("names", [["North", "South"], ["501", "502"]])
+def test_a_panel_of_years_and_months(save, names):
+    body = [[name, *row] for name, y in rows(names, WALKS[:2]) for row in by_year(MONTHS, y)]
+    head, note = ["Region", "Year", *MONTH_NAMES], "one monthly series"
+    with pytest.warns(bk.BubbleWarning, match=note):
+        check(bk.read_series(save(head, *body), names[1]), prices=WALKS[1])
+    body[5][4] = "oops"
+    with pytest.warns(match=note), pytest.raises(bk.InputError, match="line 7: 'oops'"):
+        bk.read_series(save(head, *body), names[1])
+
+
+def test_empty_quarters_leave_the_annual_column(save):
+    years = pd.date_range("1970", periods=48, freq="YS")
+    body = ([year, "", "", "", "", price] for year, price in rows(years.year, PRICES))
+    check(bk.read_series(save(["Year", "Q1", "Q2", "Q3", "Q4", "Annual"], *body)), years)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        [["Year", *MONTH_NAMES[6:], *MONTH_NAMES[:6]], *by_year(MONTHS)],
+        [["Year", "Q1", "Q2", "Q3", "Q4", "Q5"], *rows(range(1970, 2018), *WALKS)],
+        [["Year", "Month", "Q1", "Q2", "Q3", "Q4"], *rows(MONTHS.year, MONTHS.month, *WALKS[:4])],
+    ],
+    ids=["fiscal years", "quintiles", "monthly quartiles"],
+)
+def test_other_columns_named_like_parts_of_a_year_stay_apart(save, table):
+    assert list(bk.read_panel(save(*table))) == [h for h in table[0] if h not in ("Year", "Month")]

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 from ..errors import InputError
 from .dates import is_date, is_year, months_covered
@@ -58,7 +59,16 @@ class Field:
         for dressed, dress in _DRESSED:
             if self.kind == NUMBER and all(re.fullmatch(dressed, text) for text in texts if text):
                 return [re.sub(dress, "", text) for text in texts]
-        return texts
+        return _dotted_years(texts) or texts
+
+
+def _dotted_years(texts: list[str]) -> list[str] | None:
+    """Years written 2.001, 2.002. No price steps by exactly 0.001 in each of ten or more rows."""
+    if len(texts) < 10 or not all(re.fullmatch(r"[12](\.\d{1,3})?", text) for text in texts):
+        return None
+    years = [f"{1000 * float(text):.0f}" for text in texts]
+    steps = {int(later) - int(year) for year, later in pairwise(years)}
+    return years if steps in ({1}, {-1}) and all(map(is_year, years)) else None
 
 
 def kind_of(cell: Cell) -> str:

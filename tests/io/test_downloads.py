@@ -322,3 +322,17 @@ def test_empty_quarters_leave_the_annual_column(save):
 )
 def test_other_columns_named_like_parts_of_a_year_stay_apart(save, table):
     assert list(bk.read_panel(save(*table))) == [h for h in table[0] if h not in ("Year", "Month")]
+
+
+@pytest.mark.parametrize("step", [1, -1])
+@pytest.mark.parametrize("form", ["{:.3f}", "{:g}"])
+def test_years_with_a_point_for_thousands(save, form, step):
+    years = pd.date_range("1970", periods=48, freq="YS")
+    written = [form.format(year / 1000) for year in years.year]
+    check(bk.read_series(save(*rows(written, PRICES)[::step])), years)
+
+
+@pytest.mark.parametrize("rates", [np.r_[1990:2020, 2021:2039], np.r_[1101:1149], np.r_[2001:2010]])
+def test_rates_that_resemble_such_years_stay_prices(save, rates):
+    path = save(*rows([f"{rate / 1000:.3f}" for rate in rates], PRICES[: len(rates)]))
+    check(bk.read_series(path, "column 1"), range(len(rates)), rates / 1000)

@@ -32,6 +32,12 @@ def vector_bytes() -> int:
     return 64 if "+avx512f" in _processor()[1].split(",") else 32
 
 
+def attributes() -> str:
+    """Those of a kernel. Unless told, LLVM lets wide vectors on the stack straddle cache lines."""
+    wide = "+avx2" in _processor()[1].split(",")
+    return f"nounwind alignstack({vector_bytes()})" if wide else "nounwind"
+
+
 def load(text: str) -> int:
     """The address of the function `kernel` in this LLVM assembly."""
     from llvmlite import binding as llvm

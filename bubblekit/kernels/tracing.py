@@ -3,7 +3,7 @@
 A `traced` function runs once, on stand-ins for its arguments, and each operation on a `Value`
 becomes one instruction. Python's own loops and branches are over by then, so a regression with
 four lags becomes straight code for four lags, with its sums in registers. That compiles in a
-fraction of a second, and the first GSADF of a process need not wait for numba to load.
+fraction of a second, and neither GSADF nor the verdict need wait for numba to load.
 
 Nothing checks bounds. Multiply-adds may be fused; all else follows IEEE arithmetic.
 """
@@ -15,6 +15,7 @@ import struct
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,8 @@ import numpy as np
 from . import machine
 
 _ELEMENTS = {np.dtype("f8"): "double", np.dtype("f4"): "float", np.dtype("i8"): "i64"}
-_Buffer = ctypes.c_char * 0
+# How ctypes passes an array. It refuses one that is not contiguous and writable.
+_BUFFER = SimpleNamespace(from_param=(ctypes.c_char * 0).from_buffer)
 
 
 class _Code:
@@ -70,9 +72,11 @@ class Value:
     __rsub__ = _arithmetic("sub", "fsub contract", swap=True)
     __truediv__ = _arithmetic("sdiv", "fdiv")
     __rtruediv__ = _arithmetic("sdiv", "fdiv", swap=True)
+    __mod__ = _arithmetic("srem", "frem")
     __gt__ = _arithmetic("icmp sgt", "fcmp ogt")
     __lt__ = _arithmetic("icmp slt", "fcmp olt")
     __and__ = _arithmetic("and", "")
+    __lshift__ = _arithmetic("shl", "")
     equals = _arithmetic("icmp eq", "fcmp oeq")
 
     def __abs__(self) -> "Value":
@@ -100,7 +104,9 @@ class Value:
             return Value(self.element, self.lanes, vector if self.lanes else text)
         if number.element != self.element:
             change = {"i64": "sitofp", "float": "fpext", "double": "fptrunc"}[number.element]
-            number = _code.emit(self.element, 0, f"{change} {number} to {self.element}")
+            change = "fptosi" if self.element == "i64" else change
+            kind = Value(self.element, number.lanes, "").type
+            number = _code.emit(self.element, number.lanes, f"{change} {number} to {kind}")
         if number.lanes == self.lanes:
             return number
         empty, zeros = f"{self.type} undef", f"<{self.lanes} x i32> zeroinitializer"
@@ -140,6 +146,11 @@ class Array:
         kind = Value(self.element, lanes, "").type
         return _code.emit(self.element, lanes, f"load {kind}, {self._address(at, kind)}")
 
+    def aligned(self) -> "Array":
+        """The same from the start of a cache line on, which skips fewer than 64 bytes."""
+        address = _code.emit("i64", 0, f"ptrtoint {self.element}* {self.name} to i64")
+        return self + ((0 - address) & 63) / (4 if self.element == "float" else 8)
+
     def fill(self, number: Any, lanes: int = 0) -> Value:
         """A number of this array's precision, in every lane."""
         return Value(self.element, lanes, "").like(number)
@@ -172,14 +183,22 @@ def where(condition: Value, then: Any, otherwise: Any) -> Value:
 
 def if_any(condition: Value) -> Iterator[Value]:
     """A loop that runs once if the condition holds in some lane, and otherwise not at all."""
-    bits = _code.emit("", 0, f"bitcast {condition} to i{condition.lanes}").name
-    some = _code.emit("i1", 0, f"icmp ne i{condition.lanes} {bits}, 0")
-    return loop(0, _code.emit("i64", 0, f"zext {some} to i64"))
+    return loop(0, smaller(lanes_with(condition), 1))
 
 
 def larger(candidate: Value, best: Any) -> Value:
     """The larger of the two; `best`, if either is NaN."""
     return where(candidate > best, candidate, best)
+
+
+def smaller(candidate: Value, best: Any) -> Value:
+    """The smaller of the two; `best`, if either is NaN."""
+    return where(candidate < best, candidate, best)
+
+
+def largest(vector: Value) -> Value:
+    """The largest number in a vector."""
+    return functools.reduce(larger, unpack(vector))
 
 
 def call(function: str, *values: Value) -> Value:
@@ -221,10 +240,29 @@ def loop(
     state.update(zip(list(state), carried, strict=True))
 
 
-def traced(function: Callable[..., None]) -> Callable[..., None]:
+def strides(
+    start: Any, stop: Value, lanes: int, state: dict[Any, Value] | None = None
+) -> Iterator[tuple[Value, int]]:
+    """Two loops that cover a range exactly, and the lanes of each: whole vectors, then numbers."""
+    whole = stop - (stop - start) % lanes
+    yield from ((t, lanes) for t in loop(start, whole, state, lanes))
+    yield from ((t, 0) for t in loop(whole, stop, state))
+
+
+def lanes_with(condition: Value) -> Value:
+    """In how many lanes a condition holds."""
+    kind = f"i{condition.lanes or 1}"
+    bits = _code.emit(kind, 0, f"bitcast {condition} to {kind}")
+    _code.declarations["declare i64 @llvm.ctpop.i64(i64)"] = None
+    wide = _code.emit("i64", 0, f"zext {bits} to i64")
+    return _code.emit("i64", 0, f"call i64 @llvm.ctpop.i64({wide})")
+
+
+def traced(function: Callable[..., Value | None]) -> Callable[..., int]:
     """Make a kernel, which releases the GIL, of a function of arrays, ints and floats.
 
-    Keyword arguments are constants: each combination is compiled for itself.
+    Keyword arguments are constants: each combination is compiled for itself. The function may
+    return an int.
     """
     compiled: dict[Any, Any] = {}
 
@@ -232,13 +270,16 @@ def traced(function: Callable[..., None]) -> Callable[..., None]:
         global _code
         _code = _Code()
         stand_ins, parameters, types = zip(*map(_stand_in, arguments), strict=True)
-        function(*stand_ins, **constants)
-        header = f"define void @kernel({', '.join(parameters)}) nounwind {{"
-        lines = [*_code.declarations, header, "entry:", *_code.lines, "ret void", "}"]
-        return ctypes.CFUNCTYPE(None, *types)(machine.load("\n".join(lines)))
+        answer = function(*stand_ins, **constants)
+        header = f"define i64 @kernel({', '.join(parameters)}) {machine.attributes()} {{"
+        ending = "ret i64 0" if answer is None else f"ret {answer}"
+        lines = [*_code.declarations, header, "entry:", *_code.lines, ending, "}"]
+        kernel = ctypes.CFUNCTYPE(ctypes.c_int64)(machine.load("\n".join(lines)))
+        kernel.argtypes = types
+        return kernel
 
     @functools.wraps(function)
-    def run(*arguments: Any, **constants: Any) -> None:
+    def run(*arguments: Any, **constants: Any) -> Any:
         key = (
             *[a.dtype if type(a) is np.ndarray else type(a) for a in arguments],
             *constants.items(),
@@ -246,7 +287,7 @@ def traced(function: Callable[..., None]) -> Callable[..., None]:
         if (kernel := compiled.get(key)) is None:
             with _lock:
                 kernel = compiled[key] = compiled.get(key) or build(arguments, constants)
-        kernel(*[_address(a) if type(a) is np.ndarray else a for a in arguments])
+        return kernel(*arguments)
 
     return run
 
@@ -256,12 +297,7 @@ def _stand_in(argument: Any) -> tuple[Array | Value, str, Any]:
     name = f"%{next(_code.names)}"
     if type(argument) is np.ndarray:
         element = _ELEMENTS[argument.dtype]
-        return Array(element, name), f"{element}* {name}", ctypes.c_void_p
+        return Array(element, name), f"{element}* {name}", _BUFFER
     if isinstance(argument, float):
         return Value("double", 0, name), f"double {name}", ctypes.c_double
     return Value("i64", 0, name), f"i64 {name}", ctypes.c_int64
-
-
-def _address(array: Any) -> int:
-    """Quicker than `array.ctypes.data`, and refuses what is not contiguous and writable."""
-    return ctypes.addressof(_Buffer.from_buffer(array))

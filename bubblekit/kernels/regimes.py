@@ -5,54 +5,33 @@ peak, the best start and the best end of collapse are then separate searches, an
 all O(T^2) stretches serves both.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from .compiling import kernel, step
-from .lanes import LANES, if_greater, load, store
+from .tracing import Array, Value, loop, smaller, traced, where
 
-# Rows of the work array: the regression on the stretch that follows each date, then the best rise
-# to each date and the best fall from it, each with its length.
-_LEVEL, _CHANGE, _VARIATION, _SLOPE, _SQUARES, _RISE, _RISE_ROWS, _FALL, _FALL_ROWS = range(9)
+_LANES = 8
 
 
-@step
-def _extend(work: np.ndarray, y: np.ndarray, origin: int, rows: int) -> None:
-    """Add change number `rows` to the regressions that follow `LANES` dates from `origin` on.
+class _Work(NamedTuple):
+    """Arrays by date."""
 
-    Recursive residuals keep the sum of squares accurate in a strong bubble, and measuring from
-    the stretch's own first value keeps it free of the level.
-    """
-    width, share = work.shape[1], 1.0 / rows
-    lagged = load(y, origin + rows - 1)
-    mean_level = load(work, _LEVEL * width + origin)
-    mean_change = load(work, _CHANGE * width + origin)
-    level = lagged - load(y, origin) - mean_level
-    change = load(y, origin + rows) - lagged - mean_change
-    store(work, _LEVEL * width + origin, mean_level + share * level)
-    store(work, _CHANGE * width + origin, mean_change + share * change)
-
-    before, slope = load(work, _VARIATION * width + origin), load(work, _SLOPE * width + origin)
-    after = before + (1.0 - share) * level * level
-    inverse = if_greater(after, 1e-300, 1.0 / after, 0.0)
-    error = change - slope * level
-    unexplained = (1.0 - share) * if_greater(after, 1e-300, before * inverse, 1.0) * error * error
-    store(work, _VARIATION * width + origin, after)
-    store(work, _SLOPE * width + origin, slope + (1.0 - share) * level * error * inverse)
-    store(work, _SQUARES * width + origin, load(work, _SQUARES * width + origin) + unexplained)
+    y: Array
+    before: Array  # Unit-root sums of squares up to the date,
+    after: Array  # and after it; infinite where the date is not allowed.
+    level: Array  # The regression on the stretch that follows it,
+    change: Array
+    variation: Array
+    slope: Array
+    squares: Array
+    to_end: Array  # and its sum of squares when the stretch reaches the end.
+    rise: Array  # The best rise to the date, and its length.
+    rise_rows: Array
+    fall: Array  # The best fall from it, and its length.
+    fall_rows: Array
 
 
-@step
-def _keep_smaller(work: np.ndarray, row: int, at: int, squares: Any, rows: int) -> None:
-    """Keep `squares` in `row` where it is the smallest yet, and its regime's length below."""
-    here, below = row * work.shape[1] + at, (row + 1) * work.shape[1] + at
-    best = load(work, here)
-    store(work, below, if_greater(best, squares, rows, load(work, below)))
-    store(work, here, if_greater(best, squares, squares, best))
-
-
-@kernel
 def best_dates(
     values: np.ndarray, min_regime: int, min_collapse: int
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -61,47 +40,86 @@ def best_dates(
     The dates are the positions of the last observation of the first unit-root regime, of the
     explosive regime and of the collapse. A model that nothing satisfies has an infinite sum.
     """
-    length = values.size
-    last, width = length - 1, length + LANES
-    y = np.full(width, np.nan)
-    # Unit-root sums of squares up to, and after, each date; infinite where it is not allowed.
-    before, after = np.full(width, np.inf), np.full(width, np.inf)
-    head = tail = 0.0
-    for t in range(length):
-        y[t] = values[t]
-        if t > 0:
-            head += (values[t] - values[t - 1]) ** 2
-            tail += (values[length - t] - values[last - t]) ** 2
-            after[last - t] = tail
-        if t + 1 >= min_regime:
-            before[t] = head
+    length, best = len(values), np.array([[np.inf, 0, 0, 0]] * 4)
+    work = np.zeros((len(_Work._fields) + 1) * (length + 2 * _LANES))
+    _search(np.array(values, np.float64), work, best, length, int(min_regime), int(min_collapse))
+    return best[:, 0].copy(), best[:, 1:].astype(np.int64)
 
-    work, to_end = np.zeros((9, width)), np.full(length, np.inf)
-    for t in range(width):
-        work[_RISE, t] = work[_FALL, t] = np.inf
-    for rows in range(1, length):
-        for origin in range(0, length - rows, LANES):
-            _extend(work, y, origin, rows)
-            fit = load(work, _SQUARES * width + origin)
-            move = load(y, origin + rows) - load(y, origin)
-            if rows >= min_regime:
-                rise = if_greater(move, 0.0, load(before, origin) + fit, np.inf)
-                _keep_smaller(work, _RISE, origin + rows, rise, rows)
-            if rows >= min_collapse:
-                fall = if_greater(0.0, move, fit + load(after, origin + rows), np.inf)
-                _keep_smaller(work, _FALL, origin, fall, rows)
-        to_end[last - rows] = work[_SQUARES, last - rows]
 
-    squares, dates = np.full(4, np.inf), np.zeros((4, 3), np.int64)
-    for t in range(last):
-        rise_to, origin = work[_RISE, t], t - int(work[_RISE_ROWS, t])
-        models = (
-            (before[t] + to_end[t] if y[last] > y[t] else np.inf, t, last, last),
-            (rise_to + after[t], origin, t, t),
-            (rise_to + to_end[t] if y[t] > y[last] else np.inf, origin, t, last),
-            (rise_to + work[_FALL, t], origin, t, t + int(work[_FALL_ROWS, t])),
+@traced
+def _search(
+    values: Array, work: Array, best: Array, length: Value, min_regime: Value, min_collapse: Value
+) -> None:
+    width, last = length - length % _LANES + 2 * _LANES, length - 1
+    w = _Work(*(work.aligned() + row * width for row in range(len(_Work._fields))))
+    y, sums = w.y, dict.fromkeys(["head", "tail"], work.fill(0.0))
+    for t in loop(0, width):
+        y[t] = where(t < length, values[smaller(t, last)], np.nan)
+        w.before[t] = w.after[t] = w.to_end[t] = w.rise[t] = w.fall[t] = np.inf
+    w.before[0] = where(min_regime > 1, np.inf, sums["head"])
+    for t in loop(1, length, sums):
+        early, late = y[t] - y[t - 1], y[length - t] - y[last - t]
+        sums.update(head=sums["head"] + early * early, tail=sums["tail"] + late * late)
+        w.before[t], w.after[last - t] = (
+            where(t + 1 < min_regime, np.inf, sums["head"]),
+            sums["tail"],
         )
-        for model in range(4):
-            if models[model][0] < squares[model]:
-                squares[model], dates[model, 0], dates[model, 1], dates[model, 2] = models[model]
-    return squares, dates
+
+    for rows in loop(1, length):
+        share, count = 1.0 / work.fill(rows), work.fill(rows, _LANES)
+        # A regime that is too short has an infinite sum.
+        rise_bar, fall_bar = (
+            where(rows < least, np.inf, work.fill(0.0, _LANES))
+            for least in (min_regime, min_collapse)
+        )
+        for origin in loop(0, length - rows, step=_LANES):
+            fit, end = _extend(w, origin, rows, share), origin + rows
+            move = y.load(end, _LANES) - y.load(origin, _LANES)
+            rise = where(move > rise_bar, w.before.load(origin, _LANES) + fit, np.inf)
+            fall = where(move + fall_bar < 0.0, fit + w.after.load(end, _LANES), np.inf)
+            _keep_smaller(w.rise + end, w.rise_rows + end, rise, count)
+            _keep_smaller(w.fall + origin, w.fall_rows + origin, fall, count)
+        w.to_end[last - rows] = w.squares[last - rows]
+
+    for t in loop(0, last):
+        peak, final = work.fill(t), work.fill(last)
+        start, fall_end = peak - w.rise_rows[t], peak + w.fall_rows[t]
+        models = (
+            (where(y[last] > y[t], w.before[t] + w.to_end[t], np.inf), peak, final, final),
+            (w.rise[t] + w.after[t], start, peak, peak),
+            (where(y[t] > y[last], w.rise[t] + w.to_end[t], np.inf), start, peak, final),
+            (w.rise[t] + w.fall[t], start, peak, fall_end),
+        )
+        for model, found in enumerate(models):
+            better = found[0] < best[4 * model]
+            for at, value in enumerate(found, 4 * model):
+                best[at] = where(better, value, best[at])
+
+
+def _extend(w: _Work, origin: Value, rows: Value, share: Value) -> Value:
+    """Add change number `rows` to the regressions that follow the dates from `origin` on.
+
+    Recursive residuals keep the sum of squares accurate in a strong bubble, and measuring from
+    the stretch's own first value keeps it free of the level.
+    """
+    mean_level, mean_change, before, slope, squares = (
+        row.load(origin, _LANES) for row in (w.level, w.change, w.variation, w.slope, w.squares)
+    )
+    lagged = w.y.load(origin + rows - 1, _LANES)
+    level = lagged - w.y.load(origin, _LANES) - mean_level
+    change = w.y.load(origin + rows, _LANES) - lagged - mean_change
+    w.level[origin], w.change[origin] = mean_level + share * level, mean_change + share * change
+
+    w.variation[origin] = after = before + (1.0 - share) * level * level
+    inverse, error = where(after > 1e-300, 1.0 / after, 0.0), change - slope * level
+    w.slope[origin] = slope + (1.0 - share) * level * error * inverse
+    squares += (1.0 - share) * where(after > 1e-300, before * inverse, 1.0) * error * error
+    w.squares[origin] = squares
+    return squares
+
+
+def _keep_smaller(smallest: Array, lengths: Array, squares: Value, rows: Value) -> None:
+    """Keep `squares` in the lanes where it is the smallest yet, and its regime's length."""
+    best = smallest.load(0, _LANES)
+    lengths[0] = where(squares < best, rows, lengths.load(0, _LANES))
+    smallest[0] = where(squares < best, squares, best)

@@ -9,6 +9,8 @@ from typing import Any
 
 from .tracing import Value, larger
 
+# Variation below this share of the level is the rounding of the input, not data.
+ROUNDING = 1e-15
 # Each pivot starts at the reciprocal of this: a ridge far below any rounding error.
 _EMPTY = {"double": 1e200, "float": 1e22}
 

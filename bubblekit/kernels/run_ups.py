@@ -1,17 +1,16 @@
 """The verdict's kernels: local volatility, whitening, and the score of a run-up at each date."""
 
-import math
+import functools
 
 import numpy as np
 
-from .compiling import kernel, step
-from .lanes import LANES, fill, if_greater, load, store
+from .tracing import Array, Value, call, larger, loop, pack, smaller, strides, traced, unpack
 
 # A fall counts once it exceeds one standard deviation, and then with this weight.
 FALL_WEIGHT = 0.75
+_LANES = 8
 
 
-@kernel
 def local_size(sizes: np.ndarray, memory: float, cap: float, typical: float) -> np.ndarray:
     """The mean of two running averages of `sizes`: one before each date, and one after it.
 
@@ -19,34 +18,25 @@ def local_size(sizes: np.ndarray, memory: float, cap: float, typical: float) -> 
     the rise before it. The date's own size is left out.
     """
     result = np.zeros(sizes.size)
-    average = typical
-    for sweep in range(3):
-        # The first sweep only finds a value to start from.
-        for i in range(sizes.size):
-            t = i if sweep == 1 else sizes.size - 1 - i
-            if sweep:
-                result[t] += average / 2
-            average += (min(sizes[t], cap * average) - average) / memory
-            average = max(average, 1e-3 * typical)
+    _local_size(sizes, result, sizes.size, float(memory), float(cap), float(typical))
     return result
 
 
-@step
-def _dot(left: np.ndarray, right: np.ndarray, first: int, stop: int, room: np.ndarray) -> float:
-    """The sum of left[t] right[t] from `first` up to `stop`."""
-    lanes, whole = fill(0.0), stop - (stop - first) % LANES
-    for t in range(first, whole, LANES):
-        lanes = lanes + load(left, t) * load(right, t)
-    store(room, 0, lanes)
-    total = 0.0
-    for lane in range(LANES):
-        total += room[lane]
-    for t in range(whole, stop):
-        total += left[t] * right[t]
-    return total
+@traced
+def _local_size(
+    sizes: Array, result: Array, length: Value, memory: Value, cap: Value, typical: Value
+) -> None:
+    state = {"average": typical}
+    # The first sweep only finds a value to start from.
+    for sweep in range(3):
+        for i in loop(0, length, state):
+            t, average = i if sweep == 1 else length - 1 - i, state["average"]
+            if sweep:
+                result[t] += average / 2
+            average += (smaller(sizes[t], cap * average) - average) / memory
+            state["average"] = larger(average, 1e-3 * typical)
 
 
-@kernel
 def whiten(rows: np.ndarray, centre: bool, ceilings: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each row without its mean and its autoregressive part, scaled to a mean square of one.
 
@@ -54,76 +44,95 @@ def whiten(rows: np.ndarray, centre: bool, ceilings: np.ndarray) -> tuple[np.nda
     autocorrelations, which are returned too, are held at or below `ceilings`, one for each lag.
     """
     (count, length), order = rows.shape, ceilings.size
-    result, partial = np.empty((count, length)), np.zeros((count, order))
-    behind, ones, room = np.empty(length), np.ones(length), np.empty(LANES)
-    lagged = np.zeros(length)
-    for row in range(count):
-        ahead = result[row]
-        mean = _dot(rows[row], ones, 0, length, room) / length if centre else 0.0
-        for t in range(length):
-            ahead[t] = behind[t] = rows[row, t] - mean
-        for lag in range(1, order + 1):
-            for t in range(length - 1):
-                lagged[t + 1] = behind[t]
-            squares = _dot(ahead, ahead, lag, length, room)
-            squares += _dot(lagged, lagged, lag, length, room)
-            k = 2 * _dot(ahead, lagged, lag, length, room) / (squares + 1e-300)
-            k = partial[row, lag - 1] = min(max(k, -0.999), ceilings[lag - 1], 0.999)
-            for t in range(np.uint64(lag), np.uint64(length)):
-                ahead[t], behind[t] = ahead[t] - k * lagged[t], lagged[t] - k * ahead[t]
-            # The first values have no such lag, and shrink to the variance of the rest.
-            for t in range(lag):
-                ahead[t] *= math.sqrt(1 - k * k)
-        scale = math.sqrt(length / (_dot(ahead, ahead, 0, length, room) + 1e-300))
-        for t in range(length):
-            ahead[t] *= scale
+    result, partial = np.empty(rows.shape), np.empty((count, order))
+    work = np.zeros(3 * (length + order + _LANES))
+    work[:length] = 1 / length if centre else 0.0
+    _whiten(np.ascontiguousarray(rows), result, partial, ceilings, work, count, length, order)
     return result, partial
 
 
-@step
-def _sweep(
-    shocks: np.ndarray, best: np.ndarray, memories: np.ndarray, shift: float, sign: int
-) -> None:
-    """The largest of four discounted sums of sign * (shocks + shift), in the direction `sign`."""
-    length = shocks.shape[0]
-    k0, k1 = 1 - 1 / memories[0], 1 - 1 / memories[1]
-    k2, k3 = 1 - 1 / memories[2], 1 - 1 / memories[3]
-    g0, g1 = sign * math.sqrt(1 - k0 * k0), sign * math.sqrt(1 - k1 * k1)
-    g2, g3 = sign * math.sqrt(1 - k2 * k2), sign * math.sqrt(1 - k3 * k3)
-    s0 = s1 = s2 = s3 = fill(0.0)
-    for i in range(length):
-        at = LANES * (i if sign > 0 else length - 1 - i)
-        z = load(shocks, at) + shift
-        s0, s1, s2, s3 = s0 * k0 + z * g0, s1 * k1 + z * g1, s2 * k2 + z * g2, s3 * k3 + z * g3
-        short, long = if_greater(s0, s1, s0, s1), if_greater(s2, s3, s2, s3)
-        store(best, at, if_greater(short, long, short, long))
+@traced
+def _whiten(
+    rows: Array, result: Array, partial: Array, ceilings: Array, work: Array, count: Value,
+    length: Value, order: Value,
+) -> None:  # fmt: skip
+    """The errors of forecasts, `ahead`, and of backcasts, `behind`, are both followed by zeros."""
+    weights, ahead, behind = (work + i * (length + order + _LANES) for i in range(3))
+    for row in loop(0, count):
+        for t, lanes in strides(0, length, _LANES):
+            ahead[t] = rows.load(row * length + t, lanes)
+        mean = _dot(ahead, weights, length)
+        for t, lanes in strides(0, length, _LANES):
+            ahead[t] = behind[t] = ahead.load(t, lanes) - mean
+        for lag in loop(1, smaller(order, length) + 1):
+            later, pairs = ahead + lag, length - lag
+            behind[pairs] = 0.0
+            squares = _dot(later, later, pairs) + _dot(behind, behind, pairs)
+            k = larger(2 * _dot(later, behind, pairs) / (squares + 1e-300), -0.999)
+            k = partial[row * order + lag - 1] = smaller(smaller(k, ceilings[lag - 1]), 0.999)
+            for t in loop(0, pairs, step=_LANES):
+                forecast, backcast = later.load(t, _LANES), behind.load(t, _LANES)
+                later[t], behind[t] = forecast - k * backcast, backcast - k * forecast
+            # The first values have no such lag, and shrink to the variance of the rest.
+            for t in loop(0, lag):
+                ahead[t] *= call("sqrt", 1 - k * k)
+        scale = call("sqrt", rows.fill(length) / (_dot(ahead, ahead, length) + 1e-300))
+        for t, lanes in strides(0, length, _LANES):
+            result[row * length + t] = ahead.load(t, lanes) * scale
 
 
-@kernel
+def _dot(left: Array, right: Array, length: Value) -> Value:
+    state = {"sum": left.fill(0.0, _LANES)}
+    for t in loop(0, length, state, step=_LANES):
+        state["sum"] += left.load(t, _LANES) * right.load(t, _LANES)
+    return functools.reduce(Value.__add__, unpack(state["sum"]))
+
+
 def scores(rows: np.ndarray, rises: np.ndarray, falls: np.ndarray, shift: float) -> np.ndarray:
     """R + FALL_WEIGHT max(min(F, R) - 1, 0) at each date of each row of shocks.
 
     R is the largest discounted sum of the shocks (plus `shift`) up to the date, over the four
     memories in `rises`. F is that of minus the shocks after it, over the four in `falls`, and
-    infinite at the last date. Each sum has variance one. Each lane is one row.
+    infinite at the last date. Each sum has variance one.
     """
-    count, length = rows.shape
-    result = np.empty((count, length))
-    shocks, up = np.zeros((length, LANES)), np.empty((length, LANES))
-    down = np.full((length + 1, LANES), np.inf)
-    zero = fill(0.0)
-    for first in range(0, count, LANES):
-        used = min(LANES, count - first)
-        for lane in range(used):
-            for t in range(length):
-                shocks[t, lane] = rows[first + lane, t]
-        _sweep(shocks, up, rises, shift, 1)
-        _sweep(shocks, down, falls, 0.0, -1)
-        for t in range(length):
-            rise, fall = load(up, LANES * t), load(down, LANES * (t + 1))
-            credit = FALL_WEIGHT * (if_greater(fall, rise, rise, fall) - 1.0)
-            store(up, LANES * t, rise + if_greater(credit, zero, credit, zero))
-        for lane in range(used):
-            for t in range(length):
-                result[first + lane, t] = up[t, lane]
+    result, work = np.empty(rows.shape), np.empty((2 * rows.shape[1] + 2) * _LANES)
+    _scores(np.ascontiguousarray(rows), result, work, rises, falls, *rows.shape, float(shift))
     return result
+
+
+@traced
+def _scores(
+    rows: Array, result: Array, work: Array, rises: Array, falls: Array, count: Value,
+    length: Value, shift: Value,
+) -> None:  # fmt: skip
+    """Each lane is one row. Spare lanes repeat the last."""
+    shocks = work.aligned()
+    down = shocks + length * _LANES
+    down[length * _LANES] = rows.fill(np.inf, _LANES)
+    for first in loop(0, count, step=_LANES):
+        starts = [smaller(first + lane, count - 1) * length for lane in range(_LANES)]
+        rising, falling = _Discounted(rises), _Discounted(falls)
+        for i in loop(0, length, falling.sums):
+            t = length - 1 - i
+            shocks[t * _LANES] = shock = pack([rows[start + t] for start in starts])
+            down[t * _LANES] = falling.add(0.0 - shock)
+        for t in loop(0, length, rising.sums):
+            rise = rising.add(shocks.load(t * _LANES, _LANES) + shift)
+            credit = FALL_WEIGHT * (smaller(down.load((t + 1) * _LANES, _LANES), rise) - 1.0)
+            for start, score in zip(starts, unpack(rise + larger(credit, 0.0)), strict=True):
+                result[start + t] = score
+
+
+class _Discounted:
+    """Four running sums, each with its own memory and with variance one."""
+
+    def __init__(self, memories: Array) -> None:
+        self.keep = [1 - 1 / memories[i] for i in range(4)]
+        self.gain = [call("sqrt", 1 - keep * keep) for keep in self.keep]
+        self.sums = dict.fromkeys(range(4), memories.fill(0.0, _LANES))
+
+    def add(self, shock: Value) -> Value:
+        """Take in a shock, and return the largest sum."""
+        for i, total in self.sums.items():
+            self.sums[i] = total * self.keep[i] + shock * self.gain[i]
+        return functools.reduce(larger, self.sums.values())

@@ -17,12 +17,10 @@ import numpy as np
 
 from .compiling import kernel, step
 from .lanes import LANES, fill, if_greater, load, on_stack, store
+from .rotations import ROUNDING
 
 FIXED, AIC, BIC, T_STAT = range(4)
 T_RATIO, COEFFICIENT, CHOSEN_LAGS = range(3)
-
-# Variation below this share of the level is the rounding of the input, not data.
-ROUNDING = 1e-15
 
 # A regression's state is a run of vectors in `work`, from position `at`: the rounding floor, the
 # latest result, then for each variable its anchor, mean and incoming value, then the factor.

@@ -86,7 +86,7 @@ def test_with_nowhere_to_write_a_kernel_runs_and_says_how_to_keep_it(toy, tmp_pa
 
 
 def test_a_disabled_compiler_is_named():
-    code = "import bubblekit as bk; y = bk.datasets.load('wti'); print(len(y)); bk.hls_dates(y)"
+    code = "import bubblekit as bk; y = bk.datasets.load('wti'); print(len(y)); bk.qar_test(y)"
     environment = {**os.environ, "NUMBA_DISABLE_JIT": "1"}
     done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True)
     assert done.stdout.strip() == b"393"

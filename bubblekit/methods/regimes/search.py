@@ -13,7 +13,7 @@ from ...arguments import choice, integer, number
 from ...episodes import Run, Span
 from ...errors import InputError
 from ...kernels.regimes import best_dates
-from ...kernels.windows import ROUNDING
+from ...kernels.rotations import ROUNDING
 from ...simulation.executors import watched
 from ..core.dated import signed_runs
 

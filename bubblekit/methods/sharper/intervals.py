@@ -9,8 +9,8 @@ import numpy as np
 
 from ...arguments import choice, integer, number
 from ...errors import InputError
+from ...kernels.rotations import ROUNDING
 from ...kernels.sharper import likelihood_reach
-from ...kernels.windows import ROUNDING
 from ..indirect import cauchy_interval
 
 METHODS = {

@@ -99,6 +99,20 @@ def on_stack(typing: Any, count: Any) -> Any:
 
 
 @intrinsic
+def pointer(typing: Any, array: Any, position: Any) -> Any:
+    """A C-contiguous array from a flat position on, with no shape. The caller keeps it alive.
+
+    Code that indexes these compiles several times faster than code that indexes arrays.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        return builder.gep(data, [arguments[1]])
+
+    return (types.CPointer(array.dtype)(array, types.intp), generate) if array.is_c_contig else None
+
+
+@intrinsic
 def fill(typing: Any, number: Any) -> Any:
     """One number in every lane."""
     return _lanes(number), lambda *call: _as_vectors(*call)[0]

@@ -4,12 +4,12 @@ import numpy as np
 
 from .compiling import kernel, step
 from .lanes import LANES, fill, if_greater, load, store
+from .tracing import Array, Value, loop, traced
 
 BELOW, UNKNOWN, ABOVE = -1, 0, 1
 _ATTEMPTS = 12
 
 
-@kernel
 def problems(changes: np.ndarray, lags: int) -> np.ndarray:
     """For each row of changes: a constant, the lagged level, the lagged changes, and the change.
 
@@ -17,16 +17,22 @@ def problems(changes: np.ndarray, lags: int) -> np.ndarray:
     """
     size, rows = changes.shape[0], changes.shape[1] - lags
     result = np.empty((size, lags + 3, rows))
-    for k in range(size):
-        level = 0.0
-        for t in range(rows):
-            change = changes[k, lags + t]
-            result[k, 0, t], result[k, 1, t], result[k, lags + 2, t] = 1.0, level, change
-            level += change
-        for lag in range(1, lags + 1):
-            for t in range(rows):
-                result[k, lag + 1, t] = changes[k, lags - lag + t]
+    _problems(np.ascontiguousarray(changes), result, size, rows, int(lags))
     return result
+
+
+@traced
+def _problems(changes: Array, result: Array, size: Value, rows: Value, lags: Value) -> None:
+    for k in loop(0, size):
+        change, problem = changes + (k * (rows + lags) + lags), result + k * (lags + 3) * rows
+        state = {"level": result.fill(0.0)}
+        for t in loop(0, rows, state):
+            problem[t], problem[rows + t] = 1.0, state["level"]
+            problem[(lags + 2) * rows + t] = change[t]
+            state["level"] += change[t]
+        for lag in loop(1, lags + 1):
+            for t in loop(0, rows):
+                problem[(lag + 1) * rows + t] = change[t - lag]
 
 
 @kernel

@@ -16,7 +16,7 @@ import numpy as np
 
 from .compiling import kernel, step
 from .lane_masks import at_least, lowest_bit
-from .lanes import LANES, fill, if_greater, load, store
+from .lanes import LANES, fill, if_greater, load, pointer, store
 
 SOLVED, COLLINEAR, UNFINISHED = 0, 1, 2
 
@@ -29,20 +29,25 @@ _SLOWEST = 1e-300
 
 
 class _State(NamedTuple):
-    columns: np.ndarray  # The regressors, made orthonormal and padded with zeros.
-    triangle: np.ndarray  # What turns them back into the original regressors.
-    totals: np.ndarray  # Their sums over all rows,
-    below: np.ndarray  # and over the rows under the fit.
-    tilt: np.ndarray
-    basis: np.ndarray  # -1 marks a place that no row has taken yet.
-    edges: np.ndarray  # edges[j] lifts the fit by one at basis[j], and holds the other basis rows.
-    residuals: np.ndarray  # Infinite for basis rows and padding, which no move can reach.
-    speeds: np.ndarray  # One over the step at which the moving fit meets each row.
-    weights: np.ndarray  # How much the slope of the loss rises there.
-    ties: np.ndarray  # How far from the fit each row is held when it is tied.
-    near: np.ndarray  # The first rows that a move would meet,
-    pool: np.ndarray  # and those of them at which it may still stop.
-    scratch: np.ndarray
+    """Sizes, and then pointers to flat arrays. Square ones have `width` columns."""
+
+    width: int
+    rows: int
+    padded: int
+    columns: Any  # The regressors, made orthonormal and padded with zeros, one after another.
+    residuals: Any  # Infinite for basis rows and padding, which no move can reach.
+    speeds: Any  # One over the step at which the moving fit meets each row.
+    weights: Any  # How much the slope of the loss rises there.
+    ties: Any  # How far from the fit each row is held when it is tied.
+    triangle: Any  # What turns the columns back into the original regressors.
+    edges: Any  # Row j lifts the fit by one at basis[j], and holds the other basis rows.
+    totals: Any  # The columns' sums over all rows,
+    below: Any  # and over the rows under the fit.
+    tilt: Any
+    scratch: Any
+    near: Any  # The first rows that a move would meet,
+    pool: Any  # and those of them at which it may still stop.
+    basis: Any  # -1 marks a place that no row has taken yet.
 
 
 def solve(problems: np.ndarray, quantiles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -51,19 +56,32 @@ def solve(problems: np.ndarray, quantiles: np.ndarray) -> tuple[np.ndarray, np.n
     problems[k] has a regressor in each row, and the response in its last. Any order of quantiles
     gives the same fits; a sorted one is quickest.
     """
-    return _solve(problems, quantiles, True if problems.shape[1] == 3 else None)
+    size, width, rows = problems.shape[0], problems.shape[1] - 1, problems.shape[2]
+    padded = -(-rows // LANES) * LANES
+    coefficients, status = np.empty((size, quantiles.size, width)), np.empty(size, np.int64)
+    long, short = np.zeros((width + 4, padded)), np.zeros((6, max(width * width, LANES)))
+    _solve(
+        np.ascontiguousarray(problems), quantiles, coefficients, status, long, short,
+        np.zeros((3, padded + width), np.int64), True if width == 2 else None,
+    )  # fmt: skip
+    coefficients[status != SOLVED] = np.nan
+    return coefficients, status
 
 
 @kernel
-def _solve(problems: np.ndarray, quantiles: np.ndarray, pair: bool | None) -> Any:
+def _solve(
+    problems: np.ndarray, quantiles: np.ndarray, coefficients: np.ndarray, status: np.ndarray,
+    long: np.ndarray, short: np.ndarray, whole: np.ndarray, pair: bool | None,
+) -> None:  # fmt: skip
     """Compiled apart for a `pair` of regressors, whose loops then unroll, and for any number."""
-    size, width, rows = problems.shape[0], problems.shape[1] - 1, problems.shape[2]
-    padded = -(-rows // LANES) * LANES
+    width, rows = problems.shape[1] - 1 if pair is None else 2, problems.shape[2]
+    padded, small, listed = long.shape[1], short.shape[1], whole.shape[1]
     state = _State(
-        np.zeros((width, padded)), np.zeros((width, width)), np.zeros(width), np.zeros(width),
-        np.zeros(width), np.zeros(width, np.int64), np.zeros((width, width)), np.zeros(padded),
-        np.zeros(padded), np.zeros(padded), np.zeros(padded), np.zeros(padded, np.int64),
-        np.zeros(padded, np.int64), np.zeros(max(width, LANES)),
+        width, rows, padded, pointer(long, 4 * padded), pointer(long, 0), pointer(long, padded),
+        pointer(long, 2 * padded), pointer(long, 3 * padded), pointer(short, 0),
+        pointer(short, small), pointer(short, 2 * small), pointer(short, 3 * small),
+        pointer(short, 4 * small), pointer(short, 5 * small), pointer(whole, 0),
+        pointer(whole, listed), pointer(whole, 2 * listed),
     )  # fmt: skip
     for j in range(width):
         state.tilt[j] = _TILT * math.sqrt(rows / (j + math.pi))
@@ -71,24 +89,20 @@ def _solve(problems: np.ndarray, quantiles: np.ndarray, pair: bool | None) -> An
     for i in range(padded):
         scramble = scramble * 48271 % 2147483647
         state.ties[i] = _TIE * (1 + scramble / 2147483647)
-    coefficients, status = np.empty((size, quantiles.size, width)), np.zeros(size, np.int64)
-    for k in range(size):
-        # Never true: it tells the compiler the width.
-        if pair is not None:  # noqa: SIM102 (numba drops a branch only on this plain test)
-            if state.basis.size != 2 or state.columns.shape[0] != 2:
-                break
-        status[k] = _walk(state, problems[k], quantiles, coefficients[k])
-        if status[k] != SOLVED:
-            coefficients[k].fill(np.nan)
-    return coefficients, status
+    for k in range(status.size):
+        status[k] = _walk(state, problems, k, quantiles, coefficients)
 
 
 @step
-def _walk(s: Any, problem: np.ndarray, quantiles: np.ndarray, coefficients: np.ndarray) -> int:
-    width, rows = s.basis.size, problem.shape[1]
-    if not _orthonormalise(s, problem):
+def _walk(
+    s: Any, problems: np.ndarray, problem: int, quantiles: np.ndarray, coefficients: np.ndarray
+) -> int:
+    width, rows = s.width, s.rows
+    first = problem * (width + 1) * rows
+    if not _orthonormalise(s, pointer(problems, first)):
         return COLLINEAR
-    _start(s, problem[width])
+    response = pointer(problems, first + width * rows)
+    _start(s, response)
     speed, slack = 1.0, _SLACK * rows
     for k in range(quantiles.size):
         for pivots_left in range(200 * width + rows, -1, -1):
@@ -101,7 +115,7 @@ def _walk(s: Any, problem: np.ndarray, quantiles: np.ndarray, coefficients: np.n
                 return UNFINISHED
             speed, descent = _stopping_speed(s, count, descent)
             _exchange(s, place, direction, _cross(s, count, speed, descent), speed)
-        _read_fit(s, problem[width], coefficients[k])
+        _read_fit(s, response, pointer(coefficients, (problem * quantiles.size + k) * width))
     return SOLVED
 
 
@@ -116,23 +130,23 @@ def _sum_of_lanes(s: Any, lanes: Any) -> float:
 
 @step
 def _dot(s: Any, first: int, second: int) -> float:
-    padded, total = s.residuals.size, fill(0.0)
+    padded, total = s.padded, fill(0.0)
     for i in range(0, padded, LANES):
         total += load(s.columns, first * padded + i) * load(s.columns, second * padded + i)
     return _sum_of_lanes(s, total)
 
 
 @step
-def _orthonormalise(s: Any, problem: np.ndarray) -> bool:
+def _orthonormalise(s: Any, problem: Any) -> bool:
     """Gram-Schmidt, which keeps repeated rows equal. False if the regressors are collinear."""
-    padded = s.residuals.size
-    for j in range(s.basis.size):
+    padded = s.padded
+    for j in range(s.width):
         store(s.columns, (j + 1) * padded - LANES, fill(0.0))
-        for i in range(problem.shape[1]):
-            s.columns[j, i] = problem[j, i]
+        for i in range(s.rows):
+            s.columns[j * s.padded + i] = problem[j * s.rows + i]
         explained = 0.0
         for k in range(j):
-            s.triangle[k, j] = share = _dot(s, k, j)
+            s.triangle[k * s.width + j] = share = _dot(s, k, j)
             explained += share * share
             for i in range(0, padded, LANES):
                 rest = load(s.columns, j * padded + i) - share * load(s.columns, k * padded + i)
@@ -140,20 +154,20 @@ def _orthonormalise(s: Any, problem: np.ndarray) -> bool:
         squares = _dot(s, j, j)
         if not _DEPENDENT**2 * explained < squares < np.inf:
             return False
-        s.triangle[j, j] = math.sqrt(squares)
-        scale = 1 / s.triangle[j, j]
+        s.triangle[j * s.width + j] = math.sqrt(squares)
+        scale = 1 / s.triangle[j * s.width + j]
         for i in range(j * padded, (j + 1) * padded, LANES):
             store(s.columns, i, scale * load(s.columns, i))
     return True
 
 
 @step
-def _start(s: Any, response: np.ndarray) -> None:
+def _start(s: Any, response: Any) -> None:
     """Begin at zero coefficients, with an empty basis."""
-    width, padded = s.columns.shape
-    for i in range(response.size):
+    width, padded = s.width, s.padded
+    for i in range(s.rows):
         s.residuals[i] = response[i] if abs(response[i]) > _TIE else s.ties[i]
-    for i in range(response.size, padded):
+    for i in range(s.rows, padded):
         s.residuals[i] = np.inf
     for j in range(width):
         total, below = fill(0.0), fill(0.0)
@@ -164,18 +178,18 @@ def _start(s: Any, response: np.ndarray) -> None:
             store(s.speeds, i, fill(0.0))
         s.totals[j], s.below[j], s.basis[j] = _sum_of_lanes(s, total), _sum_of_lanes(s, below), -1
         for k in range(width):
-            s.edges[j, k] = j == k
+            s.edges[j * s.width + k] = j == k
 
 
 @step
 def _steepest_edge(s: Any, quantile: float, slack: float) -> tuple[int, float, float]:
     """The place to release (-1 at the optimum), up or down, and how fast the loss then falls."""
     place, direction, descent, steepest = -1, 0.0, 0.0, 0.0
-    for j in range(s.basis.size):
+    for j in range(s.width):
         pull, length = 0.0, 0.0
-        for k in range(s.basis.size):
-            pull += s.edges[j, k] * (quantile * s.totals[k] - s.below[k] + s.tilt[k])
-            length += s.edges[j, k] * s.edges[j, k]
+        for k in range(s.width):
+            pull += s.edges[j * s.width + k] * (quantile * s.totals[k] - s.below[k] + s.tilt[k])
+            length += s.edges[j * s.width + k] * s.edges[j * s.width + k]
         if s.basis[j] < 0:
             return j, math.copysign(1.0, pull), abs(pull)
         gain = max(pull - 1, -pull)
@@ -188,15 +202,15 @@ def _steepest_edge(s: Any, quantile: float, slack: float) -> tuple[int, float, f
 @step
 def _move_and_aim(s: Any, speed: float, place: int, direction: float) -> float:
     """Make the last pivot's move, and find the next one's speeds. Returns a high one of them."""
-    width, padded = s.columns.shape
+    width, padded = s.width, s.padded
     columns, residuals, speeds, weights, ties = s.columns, s.residuals, s.speeds, s.weights, s.ties
-    edge, length, fastest = s.edges[place], 1 / speed, fill(0.0)
+    edges, edge, length, fastest = s.edges, place * width, 1 / speed, fill(0.0)
     for i in range(0, padded, LANES):
         # As a product, a residual changes sign exactly when its row was counted as crossed.
         residual = load(residuals, i) * ((speed - load(speeds, i)) * length + load(ties, i))
-        lift = edge[0] * load(columns, i)
+        lift = edges[edge] * load(columns, i)
         for k in range(1, width):
-            lift += edge[k] * load(columns, k * padded + i)
+            lift += edges[edge + k] * load(columns, k * padded + i)
         meeting = if_greater(abs(lift), _PARALLEL, direction * lift, 0.0) / residual
         store(residuals, i, residual)
         store(weights, i, abs(lift))
@@ -212,7 +226,7 @@ def _move_and_aim(s: Any, speed: float, place: int, direction: float) -> float:
 @step
 def _gather(s: Any, floor: float, descent: float) -> int:
     """List in `near` the first rows on the way, enough to end the descent, and count them."""
-    padded, before = s.residuals.size, -1
+    padded, before = s.padded, -1
     for _ in range(padded + 2):
         floor, count, weight = max(floor, _SLOWEST), 0, 0.0
         for first in range(0, padded, 64):
@@ -255,8 +269,8 @@ def _stopping_speed(s: Any, count: int, descent: float) -> tuple[float, float]:
 
 @step
 def _add_below(s: Any, row: int, sign: float) -> None:
-    for k in range(s.basis.size):
-        s.below[k] += sign * s.columns[k, row]
+    for k in range(s.width):
+        s.below[k] += sign * s.columns[k * s.padded + row]
 
 
 @step
@@ -277,7 +291,7 @@ def _cross(s: Any, count: int, speed: float, descent: float) -> int:
 
 @step
 def _exchange(s: Any, place: int, direction: float, entering: int, speed: float) -> None:
-    width, leaving = s.basis.size, s.basis[place]
+    width, leaving = s.width, s.basis[place]
     if leaving >= 0:
         s.residuals[leaving] = -direction / speed
         _add_below(s, leaving, 1.0 * (direction > 0))
@@ -286,29 +300,29 @@ def _exchange(s: Any, place: int, direction: float, entering: int, speed: float)
     for j in range(width):
         lift = 0.0
         for k in range(width):
-            lift += s.edges[j, k] * s.columns[k, entering]
+            lift += s.edges[j * s.width + k] * s.columns[k * s.padded + entering]
         s.scratch[j] = lift
     scale, s.scratch[place] = 1 / s.scratch[place], 0.0
     for k in range(width):
-        s.edges[place, k] = scaled = s.edges[place, k] * scale
+        s.edges[place * s.width + k] = scaled = s.edges[place * s.width + k] * scale
         for j in range(width):
-            s.edges[j, k] -= s.scratch[j] * scaled
+            s.edges[j * s.width + k] -= s.scratch[j] * scaled
 
 
 @step
-def _read_fit(s: Any, response: np.ndarray, fit: np.ndarray) -> None:
+def _read_fit(s: Any, response: Any, fit: Any) -> None:
     """The fit through the basis rows. A second round removes the rounding that `edges` gathered."""
-    width = s.basis.size
+    width = s.width
     for k in range(width):
         fit[k] = 0.0
     for _ in range(2):
         for j in range(width):
             miss = response[s.basis[j]]
             for k in range(width):
-                miss -= fit[k] * s.columns[k, s.basis[j]]
+                miss -= fit[k] * s.columns[k * s.padded + s.basis[j]]
             for k in range(width):
-                fit[k] += miss * s.edges[j, k]
+                fit[k] += miss * s.edges[j * s.width + k]
     for j in range(width - 1, -1, -1):
         for k in range(j + 1, width):
-            fit[j] -= s.triangle[j, k] * fit[k]
-        fit[j] /= s.triangle[j, j]
+            fit[j] -= s.triangle[j * s.width + k] * fit[k]
+        fit[j] /= s.triangle[j * s.width + j]

@@ -6,7 +6,7 @@ import math
 import os
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future, wait
+from concurrent.futures import FIRST_EXCEPTION, Executor, Future, wait
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from queue import SimpleQueue
@@ -78,15 +78,27 @@ class Threads(Executor):
                 thread.join()
 
 
+def in_threads(work: Callable[[], T], count: int, progress: Progress) -> T:
+    """Call `work` in each of `count` threads, while this one redraws the bar and heeds Ctrl-C.
+
+    If one fails, the others end when they next report to `progress`.
+    """
+    with Threads(count) as pool, progress:
+        futures = [pool.submit(work) for _ in range(count)]
+        while True:
+            done, running = wait(futures, WAKE_SECONDS, FIRST_EXCEPTION)
+            outcomes = [future.result() for future in done]
+            if not running:
+                return outcomes[0]
+            progress.advance(0)
+
+
 def watched(label: str, work: Callable[[], T], afterwards: float = 0.0) -> T:
     """Make one slow call, with a bar, so that Ctrl-C acts at once. See `Progress`."""
     if nested():
         return work()
-    with Threads(1) as pool, Progress(1, label, afterwards) as progress:
-        future = pool.submit(progress.run, 1, work)
-        while not wait([future], WAKE_SECONDS).done:
-            progress.advance(0)
-        return future.result()
+    progress = Progress(1, label, afterwards)
+    return in_threads(functools.partial(progress.run, 1, work), 1, progress)
 
 
 @contextmanager

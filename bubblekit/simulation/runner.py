@@ -2,6 +2,7 @@
 
 import math
 import os
+import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
@@ -18,7 +19,7 @@ from ..arguments import integer
 from ..errors import InputError, warn
 from ..progress import Progress, nested
 from . import store
-from .executors import WAKE_SECONDS, executor, memory_bytes, worker_count
+from .executors import WAKE_SECONDS, executor, in_threads, memory_bytes, worker_count
 from .fingerprint import fingerprint
 from .seeds import Seed, seed_sequence
 
@@ -145,12 +146,27 @@ def monte_carlo(
             store.write(folder / f"{start}.npz", {"draws": rows})
         outcomes.add(start, rows)
 
+    def work() -> None:
+        """Threads take their own jobs, since handing each over would cost a core some percent."""
+        while True:
+            with lock:
+                job = next(waiting, None)
+            if job is None:
+                return
+            start, stream, size = job
+            rows = progress.run(size, _run_block, experiment, stream, size)
+            with lock:
+                keep(start, rows)
+
+    waiting, lock = jobs(), threading.Lock()
     with Progress(reps, label) as progress:
-        if scheduler or (workers > 1 and reps > block):
-            _run(experiment, jobs(), keep, progress, workers, processes, scheduler)
+        parallel = workers > 1 and reps > block
+        if scheduler or (parallel and processes):
+            _run_elsewhere(experiment, waiting, keep, progress, workers, scheduler)
+        elif parallel:
+            in_threads(work, workers, progress)
         else:
-            for start, stream, size in jobs():
-                keep(start, progress.run(size, _run_block, experiment, stream, size))
+            work()
     return Replications(outcomes.draws())
 
 
@@ -188,7 +204,8 @@ class _Outcomes:
                 raise _no_room(self._reps, rows[:1].nbytes)
         if rows.shape[1:] != self._rows.shape[1:]:
             raise InputError("The experiment must return rows of one shape in every call.")
-        self._rows = self._rows.astype(np.result_type(self._rows, rows), copy=False)
+        if rows.dtype != self._rows.dtype:
+            self._rows = self._rows.astype(np.result_type(self._rows, rows), copy=False)
         self._rows[start : start + len(rows)] = rows
         self._unseen[start] = len(rows)
         while not self.complete and (size := self._unseen.pop(self._seen, 0)):
@@ -236,34 +253,31 @@ def _run_on_cluster(package: str, *job: Any) -> np.ndarray:
     return _run_in_process(*job)
 
 
-def _run(
+def _run_elsewhere(
     experiment: Experiment,
     jobs: Iterator[_Job],
     keep: Callable[[int, np.ndarray], None],
     progress: Progress,
     workers: int,
-    processes: bool,
     scheduler: str | None,
 ) -> None:
     """Keep blocks as they finish. Few are queued at once, so that stopping wastes little."""
     if (first := next(jobs, None)) is None:
         return
-    jobs, remote = chain([first], jobs), bool(scheduler or processes)
-    elsewhere: Any = partial(_run_on_cluster, fingerprint()) if scheduler else _run_in_process
+    jobs = chain([first], jobs)
+    task: Any = partial(_run_on_cluster, fingerprint()) if scheduler else _run_in_process
     running: dict[Future[np.ndarray], int] = {}
-    with executor(workers, processes, scheduler) as (pool, capacity):
+    with executor(workers, True, scheduler) as (pool, capacity):
         try:
             while True:
                 for start, stream, size in islice(jobs, 2 * capacity - len(running)):
-                    task = elsewhere if remote else partial(progress.run, size, _run_block)
                     running[pool.submit(task, experiment, stream, size)] = start
                 if not running:
                     return
                 done = wait(running, WAKE_SECONDS, FIRST_COMPLETED).done
                 for future in done:
                     keep(running.pop(future), future.result())
-                progress.advance(sum(len(future.result()) for future in done) if remote else 0)
+                progress.advance(sum(len(future.result()) for future in done))
         finally:
-            progress.close()
             for future in running:
                 future.cancel()

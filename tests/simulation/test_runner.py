@@ -1,5 +1,8 @@
 """The Monte Carlo runner, its checkpoints and the cache of null distributions."""
 
+import itertools
+import time
+
 import numpy as np
 import pytest
 
@@ -38,6 +41,20 @@ def test_standard_errors_match_theory():
 def test_a_malformed_experiment_is_refused():
     with pytest.raises(bk.InputError, match="one for each replication"):
         bk.monte_carlo(lambda rng, size: rng.normal(), 10)
+
+
+def test_a_failure_in_one_thread_ends_the_others():
+    calls = itertools.count()
+
+    def experiment(rng, size):
+        if next(calls) == 3:
+            raise ZeroDivisionError
+        time.sleep(0.001)
+        return rng.normal(size=size)
+
+    with pytest.raises(ZeroDivisionError):
+        bk.monte_carlo(experiment, 100_000, block=1, workers=3)
+    assert next(calls) < 50_000
 
 
 def test_an_interrupted_run_resumes(tmp_path, monkeypatch):

@@ -2,25 +2,30 @@
 
 Each kernel checks that it keeps its digits. A date where it may not yields +inf, and goes to
 the next: from single precision to double, and from running sums to rotations. What remains, such
-as a window with no variation, the caller redoes with the slower `windows.py`.
+as a window with no variation, goes to the caller's `exact` kernel, from the slower `windows.py`.
 """
 
 import functools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from .machine import vector_bytes
-from .rotations import Regression
+from .rotations import ROUNDING, Regression
 from .tracing import (
     Array,
     Value,
     call,
     if_any,
+    lanes_with,
     larger,
+    largest,
     loop,
     pack,
     power_of_two,
+    smaller,
+    strides,
     traced,
     unpack,
     where,
@@ -30,24 +35,29 @@ from .tracing import (
 MOST_LAGS = 32
 
 # The limits, by precision. They keep about ten digits of a t-ratio in double, and four in single.
-# The subtractions for the constant, and for the slope, may cancel this many times their result.
-_CANCELLATION = {"double": (200.0, 200.0), "float": (30.0, 3.0)}
-# The smallest noise, as a share of the level; the smallest sum of squares; a row's most leverage.
-_RESOLUTION = {"double": 1e-15, "float": 5e-4}
-_SMALLEST = {"double": 1e-120, "float": 1e-15}
+# Without lags, the squares that the drift and the slope explain may be this many times the rest.
+_DRIFT, _FIT = {"double": 1e4, "float": 30.0}, {"double": 200.0, "float": 3.0}
+# The smallest noise, as a share of the level; the least square for a date; a row's most leverage.
+_RESOLUTION = {"double": ROUNDING, "float": 5e-4}
+_SMALLEST = {"double": 1e-27, "float": 1e-17}
 _LEVERAGE = {"double": 1e10, "float": 1e4}
-# The columns of `_table`. The last holds a rule's setting, or without a rule twice the share.
+# The columns of `_table`. The last holds a rule's setting, or without a rule one less the share.
 _SHARE, _SPREAD, _ROWS, _RULE = range(4)
-_TWO_SHARES = _RULE
+_KEEP = _RULE
 _PADDING = 64
 
+_Kernel = Callable[[np.ndarray], np.ndarray]
 
-def forward(paths: np.ndarray, min_window: int, lags: int = 0) -> np.ndarray:
+
+def forward(
+    paths: np.ndarray, min_window: int, lags: int = 0, exact: _Kernel | None = None
+) -> np.ndarray:
     """The t-ratio on each window that starts at the first observation."""
-    result = np.full(paths.shape, np.nan)
+    result = np.empty(paths.shape)
     table = _table(paths.shape[1].bit_length(), np.float64, None, 0.0)
-    _forward(paths, result, table, *paths.shape, min_window, lags=lags)
-    return result
+    doubts = _forward(paths, result, table, *paths.shape, min_window, lags=lags)
+    result[:, : min_window - 1] = np.nan
+    return _completed(result, paths, exact) if doubts else result
 
 
 def backward_sup(
@@ -58,6 +68,7 @@ def backward_sup(
     cutoff: float = 0.0,
     first_end: int = 0,
     single: bool = False,
+    exact: _Kernel | None = None,
 ) -> np.ndarray:
     """For each end date, the largest t-ratio over windows of `min_window` observations or more.
 
@@ -65,22 +76,26 @@ def backward_sup(
     allows single precision, which has twice the lanes.
     """
     (count, length), rule = paths.shape, rule if lags else None
-    first_end = max(first_end, min_window - 1)
-    result = np.empty(paths.shape)
-    result[:, :first_end], result[:, first_end:] = np.nan, np.inf
+    result, first_end = np.empty(paths.shape), min(max(first_end, min_window - 1), length)
     attempts = [(np.float32, not lags)] * single + [(np.float64, True)] * (not lags)
-    for precision, sums in [*attempts, (np.float64, False)]:
+    for attempt, (precision, sums) in enumerate([*attempts, (np.float64, False)]):
         work = np.empty((length + _PADDING) * (11 if rule else 3), precision)
-        table = _table(length.bit_length(), precision, rule, cutoff)
         # The sums are few, so two registers of each fit, and one works while the other waits.
         lanes = vector_bytes() // work.itemsize * (2 if sums else 1)
-        _backward(
-            paths, result, table, work, count, length, min_window, first_end,
+        table = _table(length.bit_length(), precision, rule, cutoff)
+        if not _backward(
+            paths, result, table, work, count, length, min_window, first_end, attempt,
             lags=lags, rule=rule, sums=sums, lanes=lanes,
-        )  # fmt: skip
-        if not np.count_nonzero(result == np.inf):
-            break
-    return result
+        ):  # fmt: skip
+            return result
+    return _completed(result, paths, exact)
+
+
+def _completed(values: np.ndarray, paths: np.ndarray, exact: _Kernel | None) -> np.ndarray:
+    if exact is not None:
+        doubtful = (values == np.inf).any(axis=1)
+        values[doubtful] = exact(paths[doubtful])
+    return values
 
 
 @functools.lru_cache(maxsize=16)
@@ -88,7 +103,7 @@ def _table(bits: int, precision: type, rule: str | None, cutoff: float) -> np.nd
     """What depends only on a regression's number of rows, up to 2**bits of them."""
     counts = np.arange(2.0**bits)
     rows = np.maximum(counts, 2)
-    last = np.full_like(rows, cutoff**2) if rule else 2 / rows
+    last = np.full_like(rows, cutoff**2) if rule else 1 - 1 / rows
     table = np.stack([1 / rows, rows / (rows - 1), counts, last], axis=1)
     if rule in ("aic", "bic"):
         table[:, _RULE] = np.exp(-(2.0 if rule == "aic" else np.log(rows)) / rows)
@@ -102,7 +117,7 @@ def _scale(y: Array, length: Value) -> Value:
         state["largest"] = larger(
             abs(y.load(where(t < length - 4, t, length - 4), 4)), state["largest"]
         )
-    return 0.5 / power_of_two(functools.reduce(larger, unpack(state["largest"])))
+    return 0.5 / power_of_two(largest(state["largest"]))
 
 
 def _signed_root(square: Value, trusted: Value) -> Value:
@@ -113,25 +128,26 @@ def _signed_root(square: Value, trusted: Value) -> Value:
 def _floor(level: Value, rows: Any, length: Value) -> Value:
     """Sums of squares below this may be rounding: near `level`, or anywhere along the path."""
     noise = level * _RESOLUTION[level.element]
-    return noise * noise * rows + level.like(length) * _RESOLUTION["double"] ** 2
+    return noise * noise * rows + level.like(length) * ROUNDING**2
 
 
 @traced
 def _forward(
     paths: Array, result: Array, table: Array, count: Value, length: Value, window: Value,
     *, lags: int,
-) -> None:  # fmt: skip
-    """Each lane is one path. Spare lanes repeat the last."""
-    lanes = vector_bytes() // 8
-    for first in loop(0, count, step=lanes):
-        starts = [where(first + i < count, first + i, count - 1) * length for i in range(lanes)]
-        _forward_lanes(paths, result, table, starts, length, window, lags)
+) -> Value:  # fmt: skip
+    """Each lane is one path, and spare lanes repeat the last. Returns a count of doubts."""
+    lanes, state = vector_bytes() // 8, {"doubts": count.like(0)}
+    for first in loop(0, count, state, lanes):
+        starts = [smaller(first + i, count - 1) * length for i in range(lanes)]
+        state["doubts"] += _forward_lanes(paths, result, table, starts, length, window, lags)
+    return state["doubts"]
 
 
 def _forward_lanes(
     paths: Array, result: Array, table: Array, starts: list[Value], length: Value, window: Value,
     lags: int,
-) -> None:  # fmt: skip
+) -> Value:  # fmt: skip
     scale = pack([_scale(paths + start, length) for start in starts])
 
     def level(t: Any) -> Value:
@@ -143,7 +159,7 @@ def _forward_lanes(
     origin = levels[-2]
     fit = Regression([*changes[1:], origin.like(0.0), changes[0]])
     state, floor = fit.state, _floor(scale.like(0.0), 0, length)
-    state["level"] = levels[-1]
+    state["level"], state["doubts"] = levels[-1], length.like(0)
     state |= {("change", lag): changes[lag] for lag in range(lags)}
     for t in loop(lags + 2, length, state):
         previous, state["level"] = state["level"], level(t)
@@ -152,34 +168,36 @@ def _forward_lanes(
         entry = table + 4 * (t - lags)
         fit.add([*changes[1:], previous - origin, changes[0]], entry[_SHARE], entry[_SPREAD])
         ratio = _signed_root(fit.last_ratio(entry[_ROWS] - (lags + 2)), fit.exceeds(floor))
-        for start, value in zip(starts, unpack(where(t < window - 1, np.nan, ratio)), strict=True):
+        state["doubts"] += where(t < window - 1, 0, lanes_with(ratio.equals(np.inf)))
+        for start, value in zip(starts, unpack(ratio), strict=True):
             result[start + t] = value
+    return state["doubts"]
 
 
 @traced
 def _backward(
     paths: Array, result: Array, table: Array, work: Array, count: Value, length: Value,
-    window: Value, first_end: Value, *, lags: int, rule: str | None, sums: bool, lanes: int,
-) -> None:  # fmt: skip
-    """Fill in the dates where `result` is +inf. Each lane is one end date.
+    window: Value, first_end: Value, attempt: Value, *, lags: int, rule: str | None, sums: bool,
+    lanes: int,
+) -> Value:  # fmt: skip
+    """Fill in `result`, or at a later attempt its dates at +inf. Returns how many such are left.
 
-    A window that reaches into the NaN padding loses every comparison.
+    Each lane is one end date. A window that reaches into the NaN padding loses every comparison.
     """
     room = length + _PADDING
     level, change, ratios = (work + (i * room + _PADDING) for i in range(3))
     for t in loop(-_PADDING, 1):
         # Under a rule, short regressions go on to where the longest has run out of lags.
         level[t], change[t], ratios[t] = np.nan, 0.0 if rule else np.nan, np.nan
-    for start in loop(0, count * length, step=length):
-        y = paths + start
+    left = {"dates": length.like(0)}
+    for start in loop(0, count * length, left, step=length):
+        y, known = paths + start, result + start
         scale = _scale(y, length)
         level[0] = y[0] * scale
-        for t in loop(1, length):
-            now, before = y[t] * scale, y[t - 1] * scale
-            level[t], ratios[t] = now, result[start + t]
-            # The sums need squared changes that agree with the rounded levels.
-            step = level.fill(now) - level.fill(before) if sums else now - before
-            change[t] = step * step if sums else step
+        for t, width in strides(1, length, 8):
+            now, before = y.load(t, width) * scale, y.load(t - 1, width) * scale
+            level[t], change[t] = now, now - before
+            ratios[t] = _earlier(known.load(t, width), attempt)
         for back in loop(0, length - first_end, step=lanes):
             end = length - back - lanes
             for _ in if_any(ratios.load(end, lanes).equals(np.inf)):
@@ -190,9 +208,18 @@ def _backward(
                     ratios[end] = scan.with_rule(lags, rule, work + 3 * room)
                 else:
                     ratios[end] = scan.with_sums() if sums else scan.with_lags(lags)
-        for t in loop(first_end, length):
-            known = result[start + t]
-            result[start + t] = where(known < np.inf, known, known.like(ratios[t]))
+        for t, width in strides(0, first_end, 8):
+            known[t] = known.fill(np.nan, width)
+        for t, width in strides(first_end, length, 8, left):
+            old = _earlier(known.load(t, width), attempt)
+            known[t] = ratio = where(old < np.inf, old, known.fill(ratios.load(t, width), width))
+            left["dates"] += lanes_with(ratio.equals(np.inf))
+    return left["dates"]
+
+
+def _earlier(ratios: Value, attempt: Value) -> Value:
+    """What earlier attempts found. Before the first, every date is open."""
+    return where(attempt > 0, ratios, np.inf)
 
 
 class _Scan:
@@ -208,49 +235,35 @@ class _Scan:
         self.zero, self.lanes = level.fill(0.0, lanes), lanes
 
     def with_sums(self) -> Value:
-        """Without lags three sums suffice, with levels x measured from the window's last value.
+        """Without lags, three centred sums suffice: of the levels x, the changes z, and x z.
 
-        The changes z then add up to -x, where x is the oldest level, and the sum of x z is
-        -(x^2 + sum of z^2) / 2. The moments are all doubled, which spares a multiplication.
+        A row adds its distance from the mean of the earlier rows (Welford 1962). For x, that is the
+        last row's distance from its own mean plus the step between them, so no level is ever read.
         """
-        anchor, shortest = self.level(0), self.window - 1
-        sums = dict.fromkeys(["oldest", "x", "xx", "zz"], self.zero)
+        shortest, element = self.window - 1, self.zero.element
+        sums = dict.fromkeys(["x", "xx", "xz", "zz"], self.zero) | {"mean": self.change(0)}
 
-        def add(rows: Value) -> tuple[Value, Value]:
-            x = self.level(rows) - anchor
-            xx = x * x
-            sums.update(
-                x=sums["x"] + x, xx=sums["xx"] + (xx + xx), zz=sums["zz"] + self.change(rows - 1)
-            )
-            return x, xx
+        def add(rows: Value) -> None:
+            change, entry = self.change(rows - 1), self.table + 4 * rows
+            x, z = sums["x"] - change, change - sums["mean"]
+            sums.update(x=x * entry[_KEEP], mean=sums["mean"] + z * entry[_SHARE])
+            sums["xx"] += sums["x"] * x
+            sums["xz"] += sums["x"] * z
+            sums["zz"] += (change - sums["mean"]) * z
 
-        def centred(rows: Value, xx: Value) -> tuple[Value, Value, Value]:
-            share = self.table[4 * rows + _TWO_SHARES]
-            mean, szz = sums["x"] * share, sums["zz"] + sums["zz"]
-            return mean, sums["xx"] - mean * sums["x"], szz - xx * share
-
-        def compare(first: Value, stop: Value) -> None:
-            for rows in loop(first, stop, sums):
-                x, xx = add(rows)
-                mean, vxx, vzz = centred(rows, xx)
-                vxz, freedom = mean * x - (xx + sums["zz"]), self.table[4 * (rows - 2) + _ROWS]
-                explained = vxz * vxz
-                square = call("copysign", explained * freedom / (vxx * vzz - explained), vxz)
-                sums["best"] = larger(square, sums["best"])
-
-        for rows in loop(1, shortest, sums):
-            sums["oldest"] = add(rows)[1]
-        # Digits are checked on the shortest window, and on the longest that every lane has.
-        _, vxx, vzz = centred(shortest - 1, sums.pop("oldest"))
-        (centring, fitting), smallest = _CANCELLATION[anchor.element], _SMALLEST[anchor.element]
-        noise = anchor * (_RESOLUTION["float"] if anchor.element == "float" else 0.0)
-        trusted = (vxx * centring > sums["xx"]) & (vzz * centring > 2.0 * sums["zz"])
-        trusted &= (sums["xx"] > smallest) & (sums["zz"] > noise * noise * shortest + smallest)
-        sums["best"], shared = anchor.like(-np.inf), larger(self.last - self.lanes + 2, shortest)
-        compare(shortest, shared)
-        trusted &= centred(shared - 1, self.zero)[1] * centring > sums["xx"]
-        compare(shared, self.last + 1)
-        trusted &= abs(sums["best"]) < anchor.like(shortest - 2) * fitting
+        for rows in loop(2, shortest, sums):
+            add(rows)
+        # Sums of squares only grow, so it is enough to check the first.
+        floor = self.zero.like(self.length) * _SMALLEST[element]
+        drift = sums["mean"] * sums["mean"] * shortest / _DRIFT[element]
+        trusted = (sums["xx"] > floor) & (sums["zz"] > floor + drift)
+        sums["best"] = self.zero.like(-np.inf)
+        for rows in loop(shortest, self.last + 1, sums):
+            add(rows)
+            explained, freedom = sums["xz"] * sums["xz"], self.table[4 * (rows - 2) + _ROWS]
+            square = explained * freedom / (sums["xx"] * sums["zz"] - explained)
+            sums["best"] = larger(call("copysign", square, sums["xz"]), sums["best"])
+        trusted &= abs(sums["best"]) < self.zero.like(shortest - 2) * _FIT[element]
         return _signed_root(sums["best"], trusted)
 
     def with_lags(self, lags: int) -> Value:

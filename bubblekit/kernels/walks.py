@@ -1,8 +1,10 @@
 """Running sums and maxima along paths, which every simulated null needs."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from .tracing import Array, Value, loop, traced, where
+from .tracing import Array, Value, call, loop, strides, traced
 
 
 def walk(steps: np.ndarray, drift: float) -> np.ndarray:
@@ -13,24 +15,50 @@ def walk(steps: np.ndarray, drift: float) -> np.ndarray:
 
 def running_maximum(values: np.ndarray) -> np.ndarray:
     """Each row's largest value so far, ignoring NaN."""
-    result = np.array(values, dtype=np.float64, order="C")
-    _running_maximum(result, *result.shape)
+    result = np.empty(values.shape)
+    copy_rows(values, result, 0, running=True)
     return result
+
+
+def copy_rows(values: np.ndarray, target: np.ndarray, column: int, running: bool) -> np.ndarray:
+    """Write each row, or its `running` maximum, into `target` from `column` on.
+
+    Returns each row's largest value. NaN is ignored, unless there is nothing else.
+    """
+    rows, maxima = np.require(values, np.float64, ["C", "W"]), np.empty(len(values))
+    if len(rows) != len(target) or column + rows.shape[1] > target.shape[1]:
+        raise ValueError(f"Rows of shape {rows.shape} do not fit at column {column}.")
+    _copy_rows(rows, *rows.shape, target, target.shape[1], column, maxima, running=running)
+    return maxima
+
+
+def _together(count: Value) -> Iterator[list[Value]]:
+    """The rows, four at a time, so that one works while another waits for its last step."""
+    for first, lanes in strides(0, count, 4):
+        yield [first + i for i in range(lanes or 1)]
 
 
 @traced
 def _walk(steps: Array, count: Value, length: Value, drift: Value) -> None:
-    for start in loop(0, count * length, step=length):
-        state = {"level": steps.fill(0.0)}
-        for t in loop(start, start + length, state):
-            steps[t] = state["level"] = state["level"] + (steps[t] + drift)
+    for rows in _together(count):
+        levels = {steps + row * length: steps.fill(0.0) for row in rows}
+        for t in loop(0, length, levels):
+            for path, level in levels.items():
+                path[t] = levels[path] = level + (path[t] + drift)
 
 
 @traced
-def _running_maximum(values: Array, count: Value, length: Value) -> None:
-    for start in loop(0, count * length, step=length):
-        state = {"largest": values.fill(-np.inf)}
-        for t in loop(start, start + length, state):
-            value = values[t]
-            largest = state["largest"] = where(value > state["largest"], value, state["largest"])
-            values[t] = where(largest > -np.inf, largest, value)
+def _copy_rows(
+    values: Array, count: Value, length: Value, target: Array, width: Value, column: Value,
+    maxima: Array, *, running: bool,
+) -> None:  # fmt: skip
+    for rows in _together(count):
+        ends = {row: (values + row * length, target + (row * width + column)) for row in rows}
+        best = dict.fromkeys(rows, values.fill(np.nan))
+        for t in loop(0, length, best):
+            for row, (source, copy) in ends.items():
+                value = source[t]
+                best[row] = call("maxnum", value, best[row])
+                copy[t] = best[row] if running else value
+        for row in rows:
+            maxima[row] = best[row]

@@ -1,5 +1,6 @@
 """Null distributions: p-values, critical values and dating thresholds, cached on disk."""
 
+import math
 from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -11,8 +12,8 @@ import numpy as np
 
 from ..arguments import integer
 from ..errors import InputError, warn
-from ..kernels.sorting import COLUMNS, sort_columns
-from ..kernels.walks import running_maximum
+from ..kernels.sorting import COLUMNS, column_quantiles
+from ..kernels.walks import copy_rows
 from ..progress import nested
 from . import store
 from .executors import Threads, worker_count
@@ -27,6 +28,7 @@ Statistic = Callable[[np.ndarray], np.ndarray]
 REPORTED_LEVELS = (0.10, 0.05, 0.01)
 # Thresholds are kept at these levels only, so that a result needs O(T) memory.
 LEVELS = (0.2, 0.1, 0.05, 0.04, 0.025, 0.01, 0.005, 0.001)
+_PROBABILITIES = 1 - np.array(LEVELS)
 
 # True while a statistic is computed on null paths, for which single precision is enough.
 simulating: ContextVar[bool] = ContextVar("simulating", default=False)
@@ -126,24 +128,37 @@ def simulate_sequence_null(
 
     def record(paths: np.ndarray) -> np.ndarray:
         values, rows = sequence(paths), np.empty(len(paths), row)
-        rows["largest"], rows["by_date"][:, 0] = np.fmax.reduce(values, axis=1), values
+        if np.shape(values) != (len(paths), length):
+            raise InputError(
+                f"The statistic must give a row of {length} dates for each of {len(paths)} paths, "
+                f"not an array of shape {np.shape(values)}."
+            )
+        floats = _as_floats(rows)
+        rows["largest"] = copy_rows(values, floats, 2, running=False)
         if forward is not None:
-            running = values if forward == sequence else forward(paths)
-            rows["by_date"][:, 1] = running_maximum(running)
+            forwards = values if forward == sequence else forward(paths)
+            copy_rows(forwards, floats, 2 + length, running=True)
         return rows
 
     def compute() -> dict[str, np.ndarray]:
         draws = _draw(record, scheme, length, reps, seed)
-        quantiles = _upper_quantiles(draws["by_date"].reshape(reps, -1))
+        quantiles = _upper_quantiles(_as_floats(draws))[:, 2:]
         arrays = dict(zip(names, map(np.copy, np.hsplit(quantiles, len(names))), strict=True))
         defined, largest = np.isfinite(arrays["pointwise"][0]), draws["largest"]
         if horizon is not None:
             largest = np.fmax.reduce(draws["by_date"][:, 0, : np.argmax(defined) + horizon], axis=1)
-        familywise = np.where(defined, _upper_quantiles(largest[:, None]), np.nan)
+        largest = largest[np.isfinite(largest)]
+        bounds = np.quantile(largest if largest.size else np.nan, _PROBABILITIES)
+        familywise = np.where(defined, bounds[:, None], np.nan)
         pointwise = {"pointwise": arrays.pop("pointwise"), "familywise": familywise}
         return {"statistics": draws["largest"].copy(), **pointwise, **arrays}
 
     return _load_or_compute(compute, scheme, reps, seed, sequence, forward, horizon)
+
+
+def _as_floats(rows: np.ndarray) -> np.ndarray:
+    """Records as the plain array that kernels take. Their leading double fills two columns."""
+    return rows.view(np.float32).reshape(len(rows), -1)
 
 
 def _checked_reps(reps: int, row_bytes: int) -> int:
@@ -185,22 +200,13 @@ def _null_block(
 
 def _upper_quantiles(draws: np.ndarray) -> np.ndarray:
     """Each column's quantiles at `LEVELS`, over the draws where it is defined."""
-    parts = [draws[:, first : first + COLUMNS] for first in range(0, draws.shape[1], COLUMNS)]
+    quantiles = partial(column_quantiles, draws, _PROBABILITIES)
     if nested() or draws.size < 500_000:
-        return np.hstack([_sorted_quantiles(part) for part in parts])
+        return quantiles()
+    width = COLUMNS * math.ceil(draws.shape[1] / COLUMNS / (4 * worker_count()))
     with Threads(worker_count()) as pool:
-        return np.hstack(list(pool.map(_sorted_quantiles, parts)))
-
-
-def _sorted_quantiles(draws: np.ndarray) -> np.ndarray:
-    ordered = sort_columns(draws)
-    top, gaps = np.full(draws.shape[1], len(draws) - 1), ordered[-1] == np.inf
-    top[gaps] -= np.count_nonzero(ordered[:, gaps] == np.inf, axis=0)
-    rank = np.outer(1 - np.array(LEVELS), np.maximum(top, 0))
-    below, columns = rank.astype(int), np.arange(len(top))
-    pair = ordered[[below, np.minimum(below + 1, top)], columns]
-    low, high = np.where(top < 0, np.nan, pair)
-    return low + (rank - below) * (high - low)
+        firsts = range(0, draws.shape[1], width)
+        return np.hstack(list(pool.map(lambda first: quantiles(first, first + width), firsts)))
 
 
 def _load_or_compute(

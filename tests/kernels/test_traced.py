@@ -10,7 +10,7 @@ import bubblekit as bk
 from bubblekit.kernels import dickey_fuller, sorting, walks, windows
 from bubblekit.methods.core import engine
 from bubblekit.simulation import nulls, random_walk
-from bubblekit.simulation.schemes import Wild
+from bubblekit.simulation.schemes import RandomWalk, Wild
 
 
 def test_the_engine_has_the_kernels_codes():
@@ -54,6 +54,21 @@ def test_single_precision_serves_random_walks(lags):
     assert 0 < np.nanmax(np.abs(single - dickey_fuller.backward_sup(paths, 84, lags))) < 1e-4
 
 
+def test_single_precision_does_not_drift_along_a_long_path():
+    paths, window = random_walk(20_000, 1, seed=2), bk.default_min_window(20_000)
+    single = dickey_fuller.backward_sup(paths, window, single=True)
+    assert np.nanmax(np.abs(single - dickey_fuller.backward_sup(paths, window))) < 5e-5
+
+
+@pytest.mark.parametrize("drift", [3.0, 50.0, 1e4, 1e8])
+@pytest.mark.parametrize("single", [False, True])
+def test_a_drift_that_dwarfs_the_noise_costs_no_digits(drift, single):
+    paths, model = random_walk(150, 5, seed=3) + drift * np.arange(150), bk.Windows(22)
+    found = dickey_fuller.backward_sup(paths, 22, single=single)
+    tolerance = max(1e-4 if single else 1e-10, 1e-14 * drift)
+    np.testing.assert_allclose(found, model._exact(paths, 0), atol=tolerance)
+
+
 DATES = np.arange(199)
 SIZES = {
     "falling volatility": 10.0 ** (-DATES / 25),
@@ -84,10 +99,12 @@ def test_work_in_pieces_gives_the_same_numbers_and_reports(method, piece, monkey
     assert shares == sorted(shares) and shares[0] < shares[-1] == 1
 
 
-@pytest.mark.parametrize("count", [1, 2, 3, 64, 199, 1025])
+@pytest.mark.parametrize("count", [1, 2, 3, 9, 64, 199, 1025, 13_000])
 def test_quantiles_by_date_equal_numpys(count):
     draws = np.random.default_rng(count).normal(size=(count, 40)).astype(np.float32)
-    np.testing.assert_array_equal(sorting.sort_columns(draws[:, :7]), np.sort(draws[:, :7], axis=0))
+    ranks = np.linspace(0, 1, count)
+    ordered = sorting.column_quantiles(draws[:, :7], ranks)
+    np.testing.assert_allclose(ordered, np.sort(draws[:, :7], axis=0), atol=1e-6)
     draws[:, 0], draws[1::3, 35] = np.nan, np.nan
     ours = nulls._upper_quantiles(draws)
     assert np.isnan(ours[:, 0]).all()
@@ -96,16 +113,41 @@ def test_quantiles_by_date_equal_numpys(count):
 
 
 def test_running_sums_and_maxima_equal_numpys():
-    steps = np.random.default_rng(0).normal(size=(3, 17))
+    steps = np.random.default_rng(0).normal(size=(7, 17))
     np.testing.assert_array_equal(walks.walk(steps.copy(), 0.1), (steps + 0.1).cumsum(axis=1))
     steps[:, [0, 1, 9]] = np.nan
     np.testing.assert_array_equal(walks.running_maximum(steps), np.fmax.accumulate(steps, axis=1))
 
 
-def test_gsadf_with_critical_values_loads_neither_numba_nor_scipy():
+def test_rows_are_copied_into_their_columns_and_no_others():
+    values, target = np.random.default_rng(1).normal(size=(6, 5)), np.zeros((6, 9), np.float32)
+    values[0], values[1, 2] = np.nan, np.nan
+    maxima = walks.copy_rows(values, target, 3, running=False)
+    np.testing.assert_array_equal(maxima, np.fmax.reduce(values, axis=1))
+    np.testing.assert_array_equal(target, np.pad(values, ((0, 0), (3, 1))).astype(np.float32))
+    with pytest.raises(ValueError, match="do not fit"):
+        walks.copy_rows(values, target, 5, running=False)
+
+
+def test_a_statistic_of_the_wrong_shape_is_named():
+    with pytest.raises(bk.InputError, match=r"a row of 30 dates .* shape \(20, 29\)"):
+        nulls.simulate_sequence_null(np.diff, RandomWalk(30), 30, 20, 0)
+
+
+def test_the_engine_leaves_the_callers_paths_alone():
+    paths = random_walk(80, 3, seed=0)
+    kept, model = paths.copy(), bk.Windows(20, 1)
+    for method in (model.forward, model.backward, model.rolling):
+        expected = method(paths)
+        np.testing.assert_array_equal(paths, kept)
+        np.testing.assert_array_equal(method(np.broadcast_to(kept, kept.shape)), expected)
+
+
+def test_gsadf_the_verdict_and_the_dates_load_neither_numba_nor_scipy():
     code = (
         "import sys, numpy as np, bubblekit as bk\n"
-        "bk.gsadf(np.random.default_rng(0).normal(size=99).cumsum(), 1, reps=99).summary()\n"
+        "y = np.random.default_rng(0).normal(size=99).cumsum()\n"
+        "bk.gsadf(y, 1, reps=99).summary(), bk.assess(y, reps=99), bk.hlw_dates(y, reps=99)\n"
         "print({'numba', 'scipy', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -13,7 +13,7 @@ from ...arguments import choice, integer, number
 from ...errors import InputError
 from ...kernels import dickey_fuller
 from ...progress import report
-from ...simulation.nulls import Statistic, simulating
+from ...simulation.nulls import simulating
 from .guard import as_rows
 
 # The codes of kernels/windows.py. It loads numba, so it is imported only where it is needed.
@@ -93,8 +93,8 @@ class Windows:
         rows = as_rows(paths, self.min_window)
         if self.rule or not self._is_fast:
             return self._exact_forward(rows).reshape(np.shape(paths))
-        values = dickey_fuller.forward(rows, self.min_window, self.lags)
-        return _completed(values, rows, self._exact_forward).reshape(np.shape(paths))
+        values = dickey_fuller.forward(rows, self.min_window, self.lags, self._exact_forward)
+        return values.reshape(np.shape(paths))
 
     def backward(self, paths: Any) -> np.ndarray:
         """BSADF: the largest ADF among the windows that end at each date, as in equation (47)."""
@@ -139,10 +139,10 @@ class Windows:
             return self._exact(rows, first_end)
         # Under a rule, rounding could change the lags, and so move a statistic by far more.
         single = simulating.get() and rows.shape[1] >= _SHORTEST_SINGLE and not self.rule
-        values = dickey_fuller.backward_sup(
-            rows, self.min_window, self.lags, self.rule, self._cutoff, first_end, single
-        )
-        return _completed(values, rows, partial(self._exact, first_end=first_end))
+        return dickey_fuller.backward_sup(
+            rows, self.min_window, self.lags, self.rule, self._cutoff, first_end, single,
+            lambda doubtful: self._exact(doubtful, first_end),
+        )  # fmt: skip
 
     def _exact(self, rows: np.ndarray, first_end: int, longest: int | None = None) -> np.ndarray:
         from ...kernels import windows
@@ -178,12 +178,3 @@ class Windows:
                 share = together * rows_visited[stop - 1] / rows_visited[-1]
                 report(min((path + share) / count, 1.0))
         return values
-
-
-def _completed(values: np.ndarray, rows: np.ndarray, exact: Statistic) -> np.ndarray:
-    """Redo the paths on which a fast kernel gave up, by returning +inf."""
-    flagged = values == np.inf
-    if np.count_nonzero(flagged):
-        doubtful = flagged.any(axis=1)
-        values[doubtful] = exact(rows[doubtful])
-    return values

@@ -41,12 +41,12 @@ def require_defined(statistic: float, name: str = "The series") -> None:
 
 
 def as_rows(paths: Any, needed: int) -> np.ndarray:
-    """One path, or one in each row, as the array that kernels take."""
+    """One path, or one in each row, as the array that kernels take. It may be the caller's own."""
     try:
-        # Contiguous and writable, so that each kernel is compiled for one type only.
-        rows = np.array(paths, dtype=np.float64, order="C", ndmin=2)
+        rows = np.ascontiguousarray(paths, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise InputError("paths must be numbers, with one series in each row.") from error
+    rows = rows[None] if rows.ndim == 1 else rows
     if rows.ndim != 2 or np.count_nonzero(np.isfinite(rows)) < rows.size:
         raise InputError("paths must be finite numbers, with one series in each row.")
     if rows.shape[1] < needed:
@@ -54,7 +54,8 @@ def as_rows(paths: Any, needed: int) -> np.ndarray:
             f"The series has {rows.shape[1]} observations, but one window needs {needed}. "
             "Use a shorter window or a longer sample."
         )
-    return rows
+    # Contiguous, aligned and writable, so that each kernel is compiled for one type only.
+    return rows if rows.flags.carray else rows.copy()
 
 
 def _may_be_exact(a: float, b: float, c: float, d: float) -> bool:

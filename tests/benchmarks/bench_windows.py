@@ -22,6 +22,12 @@ def beside_pyexuber(exuber):
             a, b = best_times(ours, theirs, rounds=60 if length == 400 else 7)
             task, each = f"GSADF, T = {length}, lag {lags}", f"{a / count * 1e9:.1f} ns a window"
             report(task, a, "pyexuber", b, target, note=each)
+    many = bk.simulation.random_walk(400, 50, seed=0)
+    a, b = best_times(
+        lambda: [bk.gsadf(y, lags=4, inference=None) for y in many],
+        lambda: [exuber.radf(y, minw=35, lag=4) for y in many],
+    )
+    report("GSADF, T = 400, lag 4, 50 series one after another", a, "pyexuber", b)
     y = bk.simulation.random_walk(400, seed=0)
     with workers(2):
         a, b = best_times(

@@ -138,6 +138,9 @@ def _forward(
 ) -> Value:  # fmt: skip
     """Each lane is one path, and spare lanes repeat the last. Returns a count of doubts."""
     lanes, state = vector_bytes() // 8, {"doubts": count.like(0)}
+    # No window ends at a path's first date, so that place can hold its scale.
+    for start in loop(0, count * length, step=length):
+        result[start] = _scale(paths + start, length)
     for first in loop(0, count, state, lanes):
         starts = [smaller(first + i, count - 1) * length for i in range(lanes)]
         state["doubts"] += _forward_lanes(paths, result, table, starts, length, window, lags)
@@ -148,7 +151,7 @@ def _forward_lanes(
     paths: Array, result: Array, table: Array, starts: list[Value], length: Value, window: Value,
     lags: int,
 ) -> Value:  # fmt: skip
-    scale = pack([_scale(paths + start, length) for start in starts])
+    scale = pack([result[start] for start in starts])
 
     def level(t: Any) -> Value:
         return pack([paths[start + t] for start in starts]) * scale
@@ -208,8 +211,8 @@ def _backward(
                     ratios[end] = scan.with_rule(lags, rule, work + 3 * room)
                 else:
                     ratios[end] = scan.with_sums() if sums else scan.with_lags(lags)
-        for t, width in strides(0, first_end, 8):
-            known[t] = known.fill(np.nan, width)
+        for t in loop(0, first_end):
+            known[t] = np.nan
         for t, width in strides(first_end, length, 8, left):
             old = _earlier(known.load(t, width), attempt)
             known[t] = ratio = where(old < np.inf, old, known.fill(ratios.load(t, width), width))

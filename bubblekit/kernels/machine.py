@@ -5,12 +5,12 @@ NUMBA_CPU_NAME and NUMBA_CPU_FEATURES can name another processor.
 """
 
 import functools
+import itertools
 import os
 from contextlib import suppress
 from typing import Any
 
-# Code lives only as long as its engine.
-_engines: list[Any] = []
+_numbers = itertools.count()
 
 
 @functools.cache
@@ -38,8 +38,9 @@ def attributes() -> str:
     return f"nounwind alignstack({vector_bytes()})" if wide else "nounwind"
 
 
-def load(text: str) -> int:
-    """The address of the function `kernel` in this LLVM assembly."""
+@functools.cache
+def _engine() -> tuple[Any, Any]:
+    """One engine holds all the code, and learns the processor's instructions only once."""
     from llvmlite import binding as llvm
 
     name, features = _processor()
@@ -48,10 +49,18 @@ def load(text: str) -> int:
     target = llvm.Target.from_triple(triple).create_target_machine(
         name, features, opt=2, reloc=reloc, jit=True
     )
-    module = llvm.parse_assembly(text, context)
-    module.triple = triple
+    empty = llvm.parse_assembly(f'target triple = "{triple}"', context)
+    return llvm.create_mcjit_compiler(empty, target), context
+
+
+def load(text: str) -> int:
+    """The address of the function `kernel` in this LLVM assembly. One call may run at a time."""
+    from llvmlite import binding as llvm
+
+    (engine, context), name = _engine(), f"kernel{next(_numbers)}"
+    module = llvm.parse_assembly(text.replace("@kernel(", f"@{name}("), context)
+    module.triple = llvm.get_process_triple()
     module.verify()
-    engine = llvm.create_mcjit_compiler(module, target)
+    engine.add_module(module)
     engine.finalize_object()
-    _engines.append((engine, context))
-    return int(engine.get_function_address("kernel"))
+    return int(engine.get_function_address(name))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .tracing import Array, Value, call, loop, strides, traced
+from .tracing import Array, Value, call, loop, strides, traced, where
 
 
 def walk(steps: np.ndarray, drift: float) -> np.ndarray:
@@ -28,7 +28,7 @@ def copy_rows(values: np.ndarray, target: np.ndarray, column: int, running: bool
     rows, maxima = np.require(values, np.float64, ["C", "W"]), np.empty(len(values))
     if len(rows) != len(target) or column + rows.shape[1] > target.shape[1]:
         raise ValueError(f"Rows of shape {rows.shape} do not fit at column {column}.")
-    _copy_rows(rows, *rows.shape, target, target.shape[1], column, maxima, running=running)
+    _copy_rows(rows, *rows.shape, target, target.shape[1], column, maxima, int(running))
     return maxima
 
 
@@ -50,7 +50,7 @@ def _walk(steps: Array, count: Value, length: Value, drift: Value) -> None:
 @traced
 def _copy_rows(
     values: Array, count: Value, length: Value, target: Array, width: Value, column: Value,
-    maxima: Array, *, running: bool,
+    maxima: Array, running: Value,
 ) -> None:  # fmt: skip
     for rows in _together(count):
         ends = {row: (values + row * length, target + (row * width + column)) for row in rows}
@@ -59,6 +59,6 @@ def _copy_rows(
             for row, (source, copy) in ends.items():
                 value = source[t]
                 best[row] = call("maxnum", value, best[row])
-                copy[t] = best[row] if running else value
+                copy[t] = where(running > 0, best[row], value)
         for row in rows:
             maxima[row] = best[row]

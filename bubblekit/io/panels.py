@@ -1,19 +1,20 @@
-"""Long tables: making one of a year-by-month table, and finding the rows of each series."""
+"""Long panels: which columns name the series, and which rows belong to each."""
 
 import itertools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from .calendars import called, find_calendar, part_of_year
-from .dates import is_year
+from .calendars import called
 from .grids import plain
 from .headings import are_codes
 from .labels import Labels
-from .layout import DATE, NUMBER, TEXT, Field
+from .layout import NUMBER, TEXT, Field
 
-_KEY = r"(.*[ _])?(id|code)|permno|gvkey|ticker|symbol|series|country|region|asset|name|variable"
+SERIES_KEY = (
+    r"(.*[ _])?(id|code)|permno|gvkey|ticker|symbol|series|country|region|asset|name|variable"
+)
 
 
 @dataclass(frozen=True)
@@ -44,41 +45,6 @@ def _factor(field: Field) -> _Factor:
     return _Factor(field, merged[codes], names)
 
 
-def lengthened(fields: list[Field], lines: list[int]) -> tuple[list[Field], list[int], str] | None:
-    """A table of years by months or quarters with a row for each cell, and a note that says so."""
-    parts = _parts_across(fields, "M", 12) or _parts_across(fields, "Q", 4)
-    if not parts or any(field.kind == DATE for field in fields) or find_calendar(fields):
-        return None
-    others = [field for field in fields if field not in parts.values()]
-    if not (year := next((f for f in others if all(map(is_year, f.texts))), None)):
-        return None
-    by_year = sorted(range(len(lines)), key=year.texts.__getitem__)
-    places = [(i, part) for i in by_year for part in parts if parts[part].cells[i] != ""]
-    if not places:
-        return None
-    naming = [f for f in others if f.kind == TEXT or called([f], _KEY)]
-    long = [
-        Field(year.parts, DATE, [f"{year.texts[i]}{part}" for i, part in places], True),
-        *(replace(field, cells=[field.cells[i] for i, _ in places]) for field in naming),
-        Field(("value",), NUMBER, [parts[part].cells[i] for i, part in places], False),
-    ]
-    first, *_, last = (field.name for field in parts.values())
-    unused = ", ".join(field.name for field in others if field not in (year, *naming))
-    note = (
-        f"{first} to {last} were read as one {'monthly' if len(parts) == 12 else 'quarterly'} "
-        f"series{f', without {unused}' if unused else ''}. To keep the columns apart, name "
-        f"{year.name} with date= (--date)."
-    )
-    return long, [lines[i] for i, _ in places], note
-
-
-def _parts_across(fields: list[Field], kind: str, count: int) -> dict[str, Field]:
-    """The columns for M1 to M12, or Q1 to Q4. A fiscal year's order would leave the year open."""
-    found = [(part[1], f) for f in fields if (part := part_of_year(f.name)) and part[0] == kind]
-    in_order = [number for number, _ in found] == list(range(1, count + 1))
-    return {f"{kind}{number}": field for number, field in found} if in_order else {}
-
-
 def find_groups(labels: Labels) -> tuple[list[Group], list[Field]]:
     """The rows of each series in a long panel, and the columns that are left.
 
@@ -89,8 +55,8 @@ def find_groups(labels: Labels) -> tuple[list[Group], list[Field]]:
     numeric = [field for field in fields if field.kind == NUMBER]
     stacked = pd.MultiIndex.from_arrays(times).duplicated().mean() >= 0.2
     candidates = []
-    for field in sorted(fields, key=lambda field: called([field], _KEY) is None):
-        named = called([field], _KEY) is not None
+    for field in sorted(fields, key=lambda field: called([field], SERIES_KEY) is None):
+        named = called([field], SERIES_KEY) is not None
         if (field.kind == TEXT and (stacked or named)) or (named and len(numeric) > 1):
             factor = _factor(field)
             if 1 < len(factor.names) <= count / (2 if stacked else 10) and "" not in factor.names:

@@ -16,8 +16,9 @@ from .grids import Grid, plain
 from .labels import NO_DATES, find_labels, undated
 from .layout import DATE, EMPTY, NUMBER, Field, NoTable, find_fields
 from .numbers import Cell, as_text, evident_mark, is_missing, is_number, plain_numbers, to_number
-from .panels import Group, find_groups, lengthened
+from .panels import Group, find_groups
 from .spacing import listed, report_gaps, report_unfinished
+from .year_tables import lengthened
 
 _ROWS_OF = {1: "monthly", 3: "quarterly", 6: "half-yearly", 12: "annual"}
 # What a column holds is judged from so many rows, and only in a table of few columns.

@@ -5,9 +5,7 @@ import math
 import numpy as np
 
 from .compiling import kernel, step
-
-# Variation below this share of the level is the rounding of the input, not data.
-ROUNDING = 1e-15
+from .rotations import ROUNDING
 
 
 @step

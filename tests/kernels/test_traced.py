@@ -103,8 +103,8 @@ def test_work_in_pieces_gives_the_same_numbers_and_reports(method, piece, monkey
 def test_quantiles_by_date_equal_numpys(count):
     draws = np.random.default_rng(count).normal(size=(count, 40)).astype(np.float32)
     ranks = np.linspace(0, 1, count)
-    ordered = sorting.column_quantiles(draws[:, :7], ranks)
-    np.testing.assert_allclose(ordered, np.sort(draws[:, :7], axis=0), atol=1e-6)
+    ordered = sorting.column_quantiles(draws[:, :7], ranks).astype(np.float32)
+    np.testing.assert_array_equal(ordered, np.sort(draws[:, :7], axis=0))
     draws[:, 0], draws[1::3, 35] = np.nan, np.nan
     ours = nulls._upper_quantiles(draws)
     assert np.isnan(ours[:, 0]).all()

@@ -77,6 +77,7 @@ class Value:
     __lt__ = _arithmetic("icmp slt", "fcmp olt")
     __and__ = _arithmetic("and", "")
     __lshift__ = _arithmetic("shl", "")
+    __rshift__ = _arithmetic("ashr", "")
     equals = _arithmetic("icmp eq", "fcmp oeq")
 
     def __abs__(self) -> "Value":
@@ -151,6 +152,11 @@ class Array:
         address = _code.emit("i64", 0, f"ptrtoint {self.element}* {self.name} to i64")
         return self + ((0 - address) & 63) / (4 if self.element == "float" else 8)
 
+    def of(self, element: str) -> "Array":
+        """The same memory, for numbers of another type."""
+        cast = f"bitcast {self.element}* {self.name} to {element}*"
+        return Array(element, _code.emit("", 0, cast).name)
+
     def fill(self, number: Any, lanes: int = 0) -> Value:
         """A number of this array's precision, in every lane."""
         return Value(self.element, lanes, "").like(number)
@@ -221,16 +227,22 @@ def loop(
     start: Any, stop: Any, state: dict[Any, Value] | None = None, step: Any = 1
 ) -> Iterator[Value]:
     """`range`, in the kernel. Only the values in `state` pass from one turn to the next, or on."""
-    state = {} if state is None else state
+    return while_(lambda index: index < stop, {} if state is None else state, start, step)
+
+
+def while_(
+    condition: Callable[[Value], Value], state: dict[Any, Value], start: Any = 0, step: Any = 1
+) -> Iterator[Value]:
+    """A `loop` that goes on while a condition holds. That takes the index, and may read `state`."""
     head, body, after = itertools.islice(_code.names, 3)
     initial, before = [_INTEGER.like(start), *state.values()], _code.block
     _code.lines.append(f"br label %{head}")
     _code.begin(head)
     first_line = len(_code.lines)
     index, *carried = (_code.emit(v.element, v.lanes, f"phi {v.type}") for v in initial)
-    _code.lines.append(f"br {index < stop}, label %{body}, label %{after}")
-    _code.begin(body)
     state.update(zip(list(state), carried, strict=True))
+    _code.lines.append(f"br {condition(index)}, label %{body}, label %{after}")
+    _code.begin(body)
     yield index
     final = [index + step, *state.values()]
     for line, (old, new) in enumerate(zip(initial, final, strict=True), first_line):
@@ -251,7 +263,9 @@ def strides(
 
 def lanes_with(condition: Value) -> Value:
     """In how many lanes a condition holds."""
-    kind = f"i{condition.lanes or 1}"
+    if not condition.lanes:
+        return _code.emit("i64", 0, f"zext {condition} to i64")
+    kind = f"i{condition.lanes}"
     bits = _code.emit(kind, 0, f"bitcast {condition} to {kind}")
     _code.declarations["declare i64 @llvm.ctpop.i64(i64)"] = None
     wide = _code.emit("i64", 0, f"zext {bits} to i64")

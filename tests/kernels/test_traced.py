@@ -34,8 +34,9 @@ def test_the_engine_has_the_kernels_codes():
 def test_the_fast_kernel_needs_no_help_on_ordinary_paths(lags, rule, width, monkeypatch):
     monkeypatch.setattr(dickey_fuller, "vector_bytes", lambda: width)
     paths, slow = bk.simulation.psy_bubbles(131, 3, seed=lags), bk.Windows(25, lags, rule)
-    fast = dickey_fuller.backward_sup(paths, 25, lags, rule, slow._cutoff)
-    np.testing.assert_allclose(fast, slow._exact(paths, 0), atol=1e-9)
+    for bisect in (False, True):
+        fast = dickey_fuller.backward_sup(paths, 25, lags, rule, slow._cutoff, bisect=bisect)
+        np.testing.assert_allclose(fast, slow._exact(paths, 0), atol=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -50,13 +51,13 @@ def test_the_shortest_windows_and_the_most_lags(window, lags, length):
 @pytest.mark.parametrize("lags", [0, 1, 4])
 def test_single_precision_serves_random_walks(lags):
     paths = random_walk(1500, 4, seed=1)
-    single = dickey_fuller.backward_sup(paths, 84, lags, single=True)
+    single = dickey_fuller.backward_sup(paths, 84, lags, single=True, bisect=False)
     assert 0 < np.nanmax(np.abs(single - dickey_fuller.backward_sup(paths, 84, lags))) < 1e-4
 
 
 def test_single_precision_does_not_drift_along_a_long_path():
     paths, window = random_walk(20_000, 1, seed=2), bk.default_min_window(20_000)
-    single = dickey_fuller.backward_sup(paths, window, single=True)
+    single = dickey_fuller.backward_sup(paths, window, single=True, bisect=False)
     assert np.nanmax(np.abs(single - dickey_fuller.backward_sup(paths, window))) < 5e-5
 
 

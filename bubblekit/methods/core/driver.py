@@ -182,8 +182,7 @@ def _observe(statistic: Statistic, values: np.ndarray, scheme: Scheme | None, re
     if len(values) < _LONG_SERIES:
         return statistic(values[None])[0]
     draws = 0 if scheme is None else integer("reps", reps, 1)
-    # A simulated path takes about half as long, in single precision.
-    return watched("Statistic", lambda: statistic(values[None])[0], draws / 2 / worker_count())
+    return watched("Statistic", lambda: statistic(values[None])[0], draws / worker_count())
 
 
 def sup_test(

@@ -18,7 +18,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .scans import SMALLEST, signed_root
-from .tracing import Array, Value, call, lanes_with, larger, loop, smaller, where, while_
+from .tracing import (
+    Array,
+    Value,
+    call,
+    lanes_with,
+    larger,
+    loop,
+    power_of_two,
+    smaller,
+    where,
+    while_,
+)
 
 # A fit's work grows with the cube of the lags, and a rotation's with their square.
 MOST_LAGS = 12
@@ -30,7 +41,10 @@ _ONE, _LEVEL = "one", "level"
 
 
 class _Fit(NamedTuple):
-    """What is left of a window's sums, the reciprocal of their determinant, and its freedom."""
+    """What is left of a window's sums, the reciprocal of their determinant, and its freedom.
+
+    `xx` is NaN if the sums are in doubt, so that they bound nothing.
+    """
 
     xx: Value
     xz: Value
@@ -62,15 +76,17 @@ class Search:
         self.starts, self.nears, self.fars, self.closed = (next(rows).of("i64") for _ in range(4))
         self.sums = {pair: next(rows) for pair in dict(self.sources.values())}
         self.fits = next(rows).aligned()
-        # A window that is too short has NaN for everything, and so loses every comparison.
+        # A window that is too short loses every comparison, but may still serve as a bound.
+        self.least_freedom = work.fill(window - (2 * lags + 3))
         for count in loop(-_PADDING, length):
-            size = where(count < window - lags - 1, np.nan, work.fill(count))
-            self.shares[count], self.freedom[count] = 1.0 / size, size - (lags + 2)
+            freedom = work.fill(count - (lags + 2))
+            self.shares[count] = where(freedom > 0.0, 1.0 / work.fill(count), np.nan)
+            self.freedom[count] = where(freedom < self.least_freedom, np.nan, freedom)
 
     def largest_ratios(self, first_end: Value) -> Iterator[tuple[Value, Value]]:
         """The first lane's date, and the largest t-ratios: +inf where in doubt."""
         # These dates share an origin. It is the first, so later prices change no earlier digit.
-        dates, earliest = 64 * (self.window / 128 + 1), self.window - 1
+        dates, earliest = (self.window / 4 + 1) * 8, self.window - 1
         for origin in loop(first_end - (first_end - earliest) % dates, self.length, step=dates):
             stop = smaller(origin + dates, self.length)
             self._accumulate(origin, stop)
@@ -106,7 +122,8 @@ class Search:
             pair: self.sums[source].load(end - shift, self.lanes)
             for pair, (source, shift) in self.sources.items()
         }
-        span, step = end + self.lanes - self.window, self.window / 2
+        span = end + self.lanes - self.window
+        step = span.like(power_of_two(self.level.fill(self.window / 2)))
         ranges = (span + step - 1) / step
         for i in loop(0, ranges + 1):
             starts[i], nears[i], fars[i] = larger(span - i * step, 0) + self.lags, i, i + 1
@@ -148,9 +165,9 @@ class Search:
             abs(ends[a, a]) + self.floor + abs(self.sums[a, a][first])
             for a, first in ((_LEVEL, start), (0, start - self.lags))
         )
-        fit = _Fit(xx, xz, zz, 1.0 / determinant, freedom)
-        square = xz * abs(xz) * freedom * fit.inverse
-        return fit, where(least * _CANCELLATION > x_size * z_size, square, share + np.inf)
+        trusted, inverse = least * _CANCELLATION > x_size * z_size, 1.0 / determinant
+        fit = _Fit(where(trusted, xx, np.nan), xz, zz, inverse, larger(freedom, self.least_freedom))
+        return fit, where(trusted, xz * abs(xz) * freedom * inverse, freedom + np.inf)
 
     def _halve(self, near: Value, far: Value, is_open: Value, state: dict[str, Value]) -> None:
         """Queue a range's middle and its halves, if it is open.

@@ -27,13 +27,14 @@ from .lags import resolve_windows
 from .recursive import RecursiveResult
 from .registry import register
 
-# The inferences that each option bears on, and its value when it is not given.
+# The inferences that each option bears on, and the options' values when they are not given.
 _NULL_OPTIONS = {
-    "drift": (("monte-carlo",), 1.0),
-    "eta": (("monte-carlo",), 1.0),
-    "multipliers": (("wild", "composite"), "normal"),
-    "sieve_order": (("sieve",), None),
+    "drift": ("monte-carlo",),
+    "eta": ("monte-carlo",),
+    "multipliers": ("wild", "composite"),
+    "sieve_order": ("sieve",),
 }
+_DEFAULTS = (1.0, 1.0, "normal", None)
 # From this length on, the statistic of the data alone can take a second.
 _LONG_SERIES = 5000
 
@@ -91,23 +92,18 @@ class Driver:
                 "This statistic has no lag terms, so only a recoloured bootstrap can allow for "
                 'serial correlation. Pass inference="composite" with lags.'
             )
-        order = self.lags
-        if self.windows.rule and inference in ("sieve", "composite"):
-            order = int(replace(self.windows, output="lags").adf(values))
-        self.scheme = null_scheme(
-            inference if inference in INFERENCES else None, values, order,
-            drift=drift, eta=eta, weights=multipliers, order=sieve_order,
-        )  # fmt: skip
         self.settings["inference"] = inference
-        given = zip(_NULL_OPTIONS.items(), (drift, eta, multipliers, sieve_order), strict=True)
-        for (name, (inferences, default)), value in given:
-            if value != default:
-                if inference not in inferences:
-                    kinds = '" and "'.join(inferences)
-                    raise InputError(f'The option {name} is for inference="{kinds}" only.')
-                self.settings[name] = value
-        if (drift, eta) != (1.0, 1.0):
-            self.settings |= {"drift": drift, "eta": eta}
+        self.scheme: Scheme | None = None
+        if inference is not None and inference in INFERENCES:
+            order = self.lags
+            if self.windows.rule and inference in ("sieve", "composite"):
+                order = int(replace(self.windows, output="lags").adf(values))
+            self.scheme = null_scheme(
+                inference, values, order, drift=drift, eta=eta, weights=multipliers,
+                order=sieve_order,
+            )  # fmt: skip
+        if (options := (drift, eta, multipliers, sieve_order)) != _DEFAULTS:
+            self.settings |= _null_settings(inference, options)
 
     def sup(self, sequence: Statistic, method: str, name: str, rule: str, **more: Any) -> Any:
         """Test by the supremum of `sequence`, called `name`. `more` goes to `recursive_test`."""
@@ -130,6 +126,20 @@ class Driver:
             "settings": self.settings,
             **inference_fields(null, observed),
         }
+
+
+def _null_settings(inference: str | None, options: tuple[Any, ...]) -> dict[str, Any]:
+    """The options of the null that a result reports. One that would have no effect is refused."""
+    given = dict(zip(_NULL_OPTIONS, options, strict=True))
+    changed = [name for name, usual in zip(given, _DEFAULTS, strict=True) if given[name] != usual]
+    for name in changed:
+        if inference not in _NULL_OPTIONS[name]:
+            kinds = '" and "'.join(_NULL_OPTIONS[name])
+            raise InputError(f'The option {name} is for inference="{kinds}" only.')
+    # These two make one drift.
+    return {
+        name: given[name] for name in (("drift", "eta") if inference == "monte-carlo" else changed)
+    }
 
 
 def recursive_test(

@@ -1,5 +1,6 @@
 """From the `lags` and `min_window` arguments to a window engine."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -10,6 +11,9 @@ from ...arguments import choice, integer
 from ...errors import InputError
 from .engine import Windows, default_min_window
 from .guard import as_rows, require_defined
+
+# An engine never changes, and checking a new one takes a tenth of a short test's time.
+_fixed = functools.lru_cache(maxsize=64)(Windows)
 
 
 def resolve_windows(
@@ -32,7 +36,7 @@ def resolve_windows(
     if not isinstance(lags, str):
         if per_window or max_lags is not None:
             raise InputError('max_lags and per_window need a rule: lags="aic", "bic" or "t-stat".')
-        engine = Windows(window, lags)
+        engine = _fixed(window, integer("lags", lags))
         return engine, {"min_window": window, "lags": engine.lags}
 
     choice("lags, if not a whole number,", lags, ("aic", "bic", "t-stat"))

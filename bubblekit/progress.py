@@ -16,7 +16,8 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 BAR_SECONDS = 2.0
-LONG_SECONDS = 60.0
+# A command has up to three long steps, so one of this length can mean a minute in all.
+LONG_SECONDS = 20.0
 # An estimate waits for this much timed work, and for this long after the last one.
 _TIMED_SECONDS, _REPEAT_SECONDS = 0.5, 10.0
 

@@ -55,7 +55,8 @@ class _Fit(NamedTuple):
 
 def work_size(length: int, lags: int, lanes: int) -> int:
     """Room for the tables of a `Search`, its running sums, and a fit of every start."""
-    return (length + 2 * _PADDING) * (6 + (2 * lags + 5) + len(_Fit._fields) * lanes)
+    tables, sums = 6, 2 * lags + 5
+    return (length + 2 * _PADDING) * (tables + sums + len(_Fit._fields) * lanes)
 
 
 class Search:
@@ -146,7 +147,10 @@ class Search:
         return state["best"]
 
     def _fit(self, ends: dict[Any, Value], start: Value, rows: Value) -> tuple[_Fit, Value]:
-        """A window's fit and its signed squared t-ratio, by Gaussian elimination."""
+        """A window's fit and its signed squared t-ratio, by Gaussian elimination.
+
+        The square is +inf if it is in doubt, and NaN if the window is too short.
+        """
         left = {
             pair: ends[pair] - self.sums[source][start - shift]
             for pair, (source, shift) in self.sources.items()
@@ -203,6 +207,5 @@ def _bound(short: _Fit, long: _Fit) -> Value:
     """
     gains = (long.xx - short.xx) * (long.zz - short.zz)
     xz = (short.xz + long.xz + call("sqrt", gains)) * 0.5
-    return (
-        xz * abs(xz) * where(xz > 0.0, long.freedom * short.inverse, short.freedom * long.inverse)
-    )
+    scale = where(xz > 0.0, long.freedom * short.inverse, short.freedom * long.inverse)
+    return xz * abs(xz) * scale

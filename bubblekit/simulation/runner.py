@@ -106,7 +106,7 @@ def monte_carlo(
         BUBBLEKIT_CHECKPOINTS, if that is set.
     label : str
         The text of the progress bar, which appears after two seconds. Work that is expected to
-        pass a minute also prints an estimate.
+        pass 20 seconds also prints an estimate.
     until : callable, optional
         A rule for stopping early. It is given each block's rows, in their order, and returns None
         to go on, or else how many of those rows to keep as the last.

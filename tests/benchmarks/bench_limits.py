@@ -10,6 +10,7 @@ import numpy as np
 import bubblekit as bk
 from bubblekit.kernels import dickey_fuller, machine
 from bubblekit.kernels.tracing import loop, traced
+from tests.bisected import bisected
 
 from .harness import best_times, python, report
 
@@ -46,19 +47,30 @@ def operations(lags):
     return (width + 5 * (width - 1) + width * (width - 1) + 5, width) if lags else (8, 1)
 
 
+def fit_operations(lags):
+    """The same for one of bisection's fits: the elimination, and then the t-ratio."""
+    return sum(left + left * (left + 1) // 2 for left in range(2, lags + 3)) + 5, lags + 1
+
+
 def measure():
-    """For each loop: its name, its seconds a window, and the least that the processor allows."""
+    """For each loop: a name, its seconds a window, the processor's limit, and a note."""
     paths = np.random.default_rng(0).normal(size=(2, LENGTH)).cumsum(axis=1)
     window = bk.default_min_window(LENGTH)
     windows = len(paths) * (LENGTH - window + 1) * (LENGTH - window + 2) / 2
     rows = []
-    for name, precision in (("double", np.float64), ("single", np.float32)):
+    for name, precision in (("double", np.float64), ("single", np.float32), ("", np.float64)):
         peaks = peak(precision, False), peak(precision, True)
         for lags in (0, 1, 4):
-            run = partial(dickey_fuller.backward_sup, paths, window, lags, single=name == "single")
-            (seconds,) = best_times(run, rounds=10, clock=CLOCK)
-            limit = max(np.multiply(operations(lags), peaks))
-            rows.append((f"Lag {lags}, {name} precision", seconds / windows, limit))
+            options = {"single": name == "single", "bisect": not name}
+            run = partial(dickey_fuller.backward_sup, paths, window, lags, **options)
+            seconds = best_times(run, rounds=10, clock=CLOCK)[0] / windows
+            if name:
+                limit = max(np.multiply(operations(lags), peaks))
+                rows.append((f"Lag {lags}, scan in {name} precision", seconds, limit, ""))
+            else:
+                share = np.mean([bisected(y, window, lags)[1] for y in paths])
+                limit = share * max(np.multiply(fit_operations(lags), peaks))
+                rows.append((f"Lag {lags}, bisection", seconds, limit, f"fits {share:.0%}; "))
     return rows
 
 
@@ -69,6 +81,6 @@ def main():
         run = python("-c", code, NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES="+avx2,+fma")
         runs[", AVX2 alone"] = json.loads(run.stdout)
     for suffix, rows in runs.items():
-        for name, seconds, limit in rows:
-            note = f"limit {limit * 1e9:.2f} ns: {limit / seconds:.0%} of the peak rate"
+        for name, seconds, limit, fits in rows:
+            note = f"{fits}limit {limit * 1e9:.2f} ns: {limit / seconds:.0%} of the peak rate"
             report(name + suffix, seconds, note=note)

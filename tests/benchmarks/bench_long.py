@@ -57,7 +57,12 @@ def interrupted(file):
         try:
             while len(set(re.findall(r"[\d.]+%\|", text.partition("will take")[2]))) < 3:
                 more = process.stderr.read1().decode(errors="replace")
-                assert more, f"The command ended with no estimate or no bar: {text}"
+                if not more:
+                    seconds = time.perf_counter() - started
+                    assert process.wait() == 0 and seconds < 60, f"No estimate: {text[-500:]}"
+                    return report(
+                        "bubblekit test, 100,000 rows: too quick for an estimate", seconds
+                    )
                 text += more
                 if estimated is None and "will take" in text:
                     estimated = time.perf_counter() - started

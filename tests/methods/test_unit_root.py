@@ -189,13 +189,15 @@ def test_stale_prices_warn_at_the_callers_line():
 
 @pytest.mark.parametrize("lags", [0, 1])
 def test_memory_is_linear(lags):
-    y = simulation.random_walk(4000, seed=0)
-    bk.gsadf(WALK, lags, inference=None)
-    tracemalloc.start()
-    bk.gsadf(y, lags, inference=None)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < 40 * y.nbytes
+    for length in (4000, 16_000):
+        y = simulation.random_walk(length, seed=0)
+        bk.gsadf(y, lags, inference=None)
+        tracemalloc.start()
+        bk.gsadf(y, lags, inference=None)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        # Most of this is room for bisection to keep a fit of every start, in 8 lanes.
+        assert peak < 70 * y.nbytes
 
 
 def test_importing_stays_light():

@@ -70,7 +70,8 @@ def test_workers_inherit_the_collecting_of_warnings():
 
 
 @pytest.mark.parametrize(
-    ("seconds", "compiling", "estimate"), [(2.0, 0, "3 minutes"), (0.5, 0, None), (0.5, 30, None)]
+    ("seconds", "compiling", "estimate"),
+    [(2.0, 0, "3 minutes"), (0.25, 0, "24 seconds"), (0.15, 0, None), (0.15, 30, None)],
 )
 def test_only_long_work_gives_an_estimate(seconds, compiling, estimate, monkeypatch, capsys):
     clock = [0.0]

@@ -136,10 +136,9 @@ def _null_settings(inference: str | None, options: tuple[Any, ...]) -> dict[str,
         if inference not in _NULL_OPTIONS[name]:
             kinds = '" and "'.join(_NULL_OPTIONS[name])
             raise InputError(f'The option {name} is for inference="{kinds}" only.')
-    # These two make one drift.
-    return {
-        name: given[name] for name in (("drift", "eta") if inference == "monte-carlo" else changed)
-    }
+    # These two make one drift, so both are shown.
+    shown = ["drift", "eta"] if inference == "monte-carlo" else changed
+    return {name: given[name] for name in shown}
 
 
 def recursive_test(

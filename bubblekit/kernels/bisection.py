@@ -17,7 +17,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .scans import SMALLEST, signed_root
+from .scans import signed_root
+from .sums import SMALLEST
 from .tracing import (
     Array,
     Value,

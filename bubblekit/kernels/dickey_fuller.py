@@ -7,25 +7,22 @@ from the slower `windows.py`.
 """
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
-from . import bisection
+from . import batches, bisection
 from .machine import vector_bytes
 from .rotations import Regression
-from .scans import ROWS, SHARE, SPREAD, Scan, rounding_floor, row_table, signed_root
+from .scans import ROWS, SHARE, SPREAD, Scan, path_scale, rounding_floor, row_table, signed_root
 from .tracing import (
     Array,
     Value,
     if_any,
     lanes_with,
-    larger,
-    largest,
     loop,
     pack,
-    power_of_two,
     smaller,
     strides,
     traced,
@@ -42,6 +39,8 @@ _SHORTEST_BISECTED = 125
 _PADDING = 64
 
 _Kernel = Callable[[np.ndarray], np.ndarray]
+# A precision, a size of work array, and the constants of `_backward`.
+_Attempt = tuple[type, int, dict[str, Any]]
 
 
 def forward(
@@ -71,28 +70,58 @@ def backward_sup(
     A `rule` chooses up to `lags` lags in each window; `cutoff` is the "t-stat" rule's. `single`
     allows single precision, which has twice the lanes, and `bisect` allows skipping windows.
     """
-    (count, length), rule = paths.shape, rule if lags else None
+    length, rule = paths.shape[1], rule if lags else None
+    attempts = enumerate(_attempts(length, lags, rule, single, bisect, vector_bytes()))
     result, first_end = np.empty(paths.shape), min(max(first_end, min_window - 1), length)
-    attempts = _attempts(length, lags, rule, single, bisect, vector_bytes())
-    for attempt, (precision, size, constants) in enumerate(attempts):
-        table = row_table(length.bit_length(), precision, rule, cutoff)
+    doubts = _fill(result, paths, min_window, first_end, attempts, cutoff)
+    return _completed(result, paths, exact) if doubts else result
+
+
+def single_without_lags(
+    paths: np.ndarray, min_window: int, exact_backward: _Kernel, exact_forward: _Kernel
+) -> tuple[np.ndarray, np.ndarray]:
+    """`backward_sup` and `forward` in one pass, where single precision is allowed."""
+    length = paths.shape[1]
+    if _bisects(length, 0, single=True):
+        return backward_sup(paths, min_window, exact=exact_backward), exact_forward(paths)
+    backward, forwards, doubts = batches.backward_and_forward(paths, min_window)
+    if doubts:
+        attempts = enumerate(_attempts(length, 0, None, False, False, vector_bytes()), 1)
+        if _fill(backward, paths, min_window, min_window - 1, attempts, 0.0):
+            _completed(backward, paths, exact_backward)
+        _completed(forwards, paths, exact_forward)
+    return backward, forwards
+
+
+def _fill(
+    result: np.ndarray, paths: np.ndarray, min_window: int, first_end: int,
+    attempts: Iterable[tuple[int, _Attempt]], cutoff: float,
+) -> bool:  # fmt: skip
+    """Make the numbered attempts until no date is in doubt. Says whether any still is."""
+    count, length = paths.shape
+    for number, (precision, size, constants) in attempts:
+        table = row_table(length.bit_length(), precision, constants["rule"], cutoff)
         if not _backward(
             paths, result, table, np.empty(size, precision), count, length, min_window, first_end,
-            attempt, **constants,
+            number, **constants,
         ):  # fmt: skip
-            return result
-    return _completed(result, paths, exact)
+            return False
+    return True
+
+
+def _bisects(length: int, lags: int, single: bool) -> bool:
+    shortest = _SHORTEST_BISECTED * (1 if lags else 8) * (4 if single else 1)
+    return length >= shortest and lags <= bisection.MOST_LAGS
 
 
 @functools.lru_cache(maxsize=64)
 def _attempts(
     length: int, lags: int, rule: str | None, single: bool, bisect: bool, width: int
-) -> list[tuple[type, int, dict[str, Any]]]:
-    """From the quickest to the most careful: a precision, a size of work array, and a kernel."""
+) -> list[_Attempt]:
+    """From the quickest to the most careful."""
     scans = ["rotations"] if lags else ["sums", "rotations"]
     methods: list[tuple[type, str]] = [(np.float64, scan) for scan in scans]
-    shortest = _SHORTEST_BISECTED * (1 if lags else 8) * (4 if single else 1)
-    if bisect and length >= shortest and lags <= bisection.MOST_LAGS and not rule:
+    if bisect and not rule and _bisects(length, lags, single):
         methods.insert(0, (np.float64, "bisection"))
     elif single:
         methods.insert(0, (np.float32, scans[0]))
@@ -108,20 +137,9 @@ def _attempts(
 
 
 def _completed(values: np.ndarray, paths: np.ndarray, exact: _Kernel | None) -> np.ndarray:
-    if exact is not None:
-        doubtful = (values == np.inf).any(axis=1)
+    if exact is not None and (doubtful := (values == np.inf).any(axis=1)).any():
         values[doubtful] = exact(paths[doubtful])
     return values
-
-
-def _scale(y: Array, length: Value) -> Value:
-    """A power of two that brings the path below one, so that fourth powers stay finite."""
-    state = {"largest": y.fill(1e-300, 4)}
-    for t in loop(0, length, state, step=4):
-        state["largest"] = larger(
-            abs(y.load(where(t < length - 4, t, length - 4), 4)), state["largest"]
-        )
-    return 0.5 / power_of_two(largest(state["largest"]))
 
 
 @traced
@@ -133,7 +151,7 @@ def _forward(
     lanes, state = vector_bytes() // 8, {"doubts": count.like(0)}
     # No window ends at a path's first date, so that place can hold its scale.
     for start in loop(0, count * length, step=length):
-        result[start] = _scale(paths + start, length)
+        result[start] = path_scale(paths + start, length)
     for first in loop(0, count, state, lanes):
         starts = [smaller(first + i, count - 1) * length for i in range(lanes)]
         state["doubts"] += _forward_lanes(paths, result, table, starts, length, window, lags)
@@ -208,7 +226,7 @@ def _backward(
 
     for start in loop(0, count * length, left, step=length):
         y, known = paths + start, result + start
-        scale = _scale(y, length)
+        scale = path_scale(y, length)
         level[0] = y[0] * scale
         for t, width in strides(1, length, 8):
             now, before = y.load(t, width) * scale, y.load(t - 1, width) * scale

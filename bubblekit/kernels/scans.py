@@ -6,18 +6,16 @@ from typing import Any
 import numpy as np
 
 from .rotations import ROUNDING, Regression
-from .tracing import Array, Value, call, larger, loop, where
+from .sums import Sums
+from .tracing import Array, Value, call, larger, largest, loop, power_of_two, where
 
 # The limits, by precision. They keep about ten digits of a t-ratio in double, and four in single.
-# Without lags, the squares that the drift and the slope explain may be this many times the rest.
-_DRIFT, _FIT = {"double": 1e4, "float": 30.0}, {"double": 200.0, "float": 3.0}
-# The smallest noise, as a share of the level; the least square for a date; a row's most leverage.
+# The smallest noise, as a share of the level, and a row's most leverage.
 _RESOLUTION = {"double": ROUNDING, "float": 5e-4}
-SMALLEST = {"double": 1e-27, "float": 1e-17}
 _LEVERAGE = {"double": 1e10, "float": 1e4}
 # The columns of `row_table`. The last holds a rule's setting, or without a rule one less the share.
 SHARE, SPREAD, ROWS, _RULE = range(4)
-_KEEP = _RULE
+KEEP = _RULE
 
 
 @functools.lru_cache(maxsize=16)
@@ -30,6 +28,16 @@ def row_table(bits: int, precision: type, rule: str | None, cutoff: float) -> np
     if rule in ("aic", "bic"):
         table[:, _RULE] = np.exp(-(2.0 if rule == "aic" else np.log(rows)) / rows)
     return table.astype(precision)
+
+
+def path_scale(y: Array, length: Value) -> Value:
+    """A power of two that brings the path below one, so that fourth powers stay finite."""
+    state = {"largest": y.fill(1e-300, 4)}
+    for t in loop(0, length, state, step=4):
+        state["largest"] = larger(
+            abs(y.load(where(t < length - 4, t, length - 4), 4)), state["largest"]
+        )
+    return 0.5 / power_of_two(largest(state["largest"]))
 
 
 def signed_root(square: Value, trusted: Value) -> Value:
@@ -45,48 +53,37 @@ def rounding_floor(level: Value, rows: Any, length: Value) -> Value:
 
 
 class Scan:
-    """Grows a window backwards in each lane. `level` and `change` start at the first lane's end."""
+    """Grows a window backwards in each lane. `level` and `change` start at the first lane's end.
+
+    They have `stride` numbers for each date, one from each path.
+    """
 
     def __init__(
         self, level: Array, change: Array, table: Array, lanes: int, window: Value, last: Value,
-        length: Value,
+        length: Value, stride: int = 1,
     ) -> None:  # fmt: skip
-        self.level = lambda back: level.load(0 - back, lanes)
-        self.change = lambda back: change.load(0 - back, lanes)
+        self.level = lambda back: level.load(back * -stride, lanes)
+        self.change = lambda back: change.load(back * -stride, lanes)
         self.table, self.window, self.last, self.length = table, window, last, length
         self.zero, self.lanes = level.fill(0.0, lanes), lanes
 
     def with_sums(self) -> Value:
-        """Without lags, three centred sums suffice: of the levels x, the changes z, and x z.
-
-        A row adds its distance from the mean of the earlier rows (Welford 1962). For x, that is the
-        last row's distance from its own mean plus the step between them, so no level is ever read.
-        """
-        shortest, element = self.window - 1, self.zero.element
-        sums = dict.fromkeys(["x", "xx", "xz", "zz"], self.zero) | {"mean": self.change(0)}
+        """Without lags. This reads no levels."""
+        shortest, fit = self.window - 1, Sums(self.change(0))
 
         def add(rows: Value) -> None:
             change, entry = self.change(rows - 1), self.table + 4 * rows
-            x, z = sums["x"] - change, change - sums["mean"]
-            sums.update(x=x * entry[_KEEP], mean=sums["mean"] + z * entry[SHARE])
-            sums["xx"] += sums["x"] * x
-            sums["xz"] += sums["x"] * z
-            sums["zz"] += (change - sums["mean"]) * z
+            fit.add(change, change, entry[SHARE], entry[KEEP], back=True)
 
-        for rows in loop(2, shortest, sums):
+        for rows in loop(2, shortest, fit.state):
             add(rows)
-        # Sums of squares only grow, so it is enough to check the first.
-        floor = self.zero.like(self.length) * SMALLEST[element]
-        drift = sums["mean"] * sums["mean"] * shortest / _DRIFT[element]
-        trusted = (sums["xx"] > floor) & (sums["zz"] > floor + drift)
-        sums["best"] = self.zero.like(-np.inf)
-        for rows in loop(shortest, self.last + 1, sums):
+        trusted, state = fit.varies(shortest, self.length), fit.state
+        state["best"] = self.zero.like(-np.inf)
+        for rows in loop(shortest, self.last + 1, state):
             add(rows)
-            explained, freedom = sums["xz"] * sums["xz"], self.table[4 * (rows - 2) + ROWS]
-            square = explained * freedom / (sums["xx"] * sums["zz"] - explained)
-            sums["best"] = larger(call("copysign", square, sums["xz"]), sums["best"])
-        trusted &= abs(sums["best"]) < self.zero.like(shortest - 2) * _FIT[element]
-        return signed_root(sums["best"], trusted)
+            state["best"] = larger(fit.square(self.table[4 * (rows - 2) + ROWS]), state["best"])
+        trusted &= fit.leaves_residuals(state["best"], shortest - 2)
+        return signed_root(state["best"], trusted)
 
     def with_lags(self, lags: int) -> Value:
         """One regression, with the level as its last regressor."""

@@ -24,6 +24,7 @@ from .seeds import Seed
 
 # A function of many paths at once, one in each row.
 Statistic = Callable[[np.ndarray], np.ndarray]
+Pair = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 REPORTED_LEVELS = (0.10, 0.05, 0.01)
 # Thresholds are kept at these levels only, so that a result needs O(T) memory.
@@ -114,12 +115,13 @@ def simulate_sequence_null(
     seed: Seed,
     forward: Statistic | None = None,
     horizon: int | None = None,
+    both: Pair | None = None,
 ) -> Null:
     """The null distribution of a sequence's supremum, with thresholds for dating.
 
     The thresholds are "pointwise" (the sequence's quantile at each date), "familywise" (that of
     its maximum over the first `horizon` dates) and, if `forward` is given, "sadf" (that of the
-    running maximum of `forward`).
+    running maximum of `forward`). `both` may give `sequence` and `forward` in one quicker call.
     """
     names = ["pointwise"] if forward is None else ["pointwise", "sadf"]
     # Single precision is ample for a quantile, and halves the largest array.
@@ -127,16 +129,17 @@ def simulate_sequence_null(
     reps = _checked_reps(reps, row.itemsize)
 
     def record(paths: np.ndarray) -> np.ndarray:
-        values, rows = sequence(paths), np.empty(len(paths), row)
+        values, forwards = both(paths) if both else (sequence(paths), None)
         if np.shape(values) != (len(paths), length):
             raise InputError(
                 f"The statistic must give a row of {length} dates for each of {len(paths)} paths, "
                 f"not an array of shape {np.shape(values)}."
             )
-        floats = _as_floats(rows)
+        floats = _as_floats(rows := np.empty(len(paths), row))
         rows["largest"] = copy_rows(values, floats, 2, running=False)
         if forward is not None:
-            forwards = values if forward == sequence else forward(paths)
+            if forwards is None:
+                forwards = values if forward == sequence else forward(paths)
             copy_rows(forwards, floats, 2 + length, running=True)
         return rows
 

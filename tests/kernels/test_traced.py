@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import bubblekit as bk
-from bubblekit.kernels import dickey_fuller, sorting, walks, windows
+from bubblekit.kernels import batches, dickey_fuller, sorting, walks, windows
 from bubblekit.methods.core import engine
 from bubblekit.simulation import nulls, random_walk
 from bubblekit.simulation.schemes import RandomWalk, Wild
@@ -87,6 +87,43 @@ def test_a_badly_scaled_bootstrap_keeps_its_digits(sizes, lags):
     simulated = nulls._null_block(model.backward, scheme, np.random.default_rng(0), 40)
     exact = model._exact(scheme(np.random.default_rng(0), 40), 0)
     np.testing.assert_allclose(simulated, exact, rtol=3e-4, atol=3e-4)
+
+
+@pytest.mark.parametrize("width", [32, 64])
+@pytest.mark.parametrize(("count", "length", "window"), [(1, 64, 64), (8, 65, 20), (21, 402, 40)])
+def test_a_batch_needs_no_help_on_random_walks(count, length, window, width, monkeypatch):
+    monkeypatch.setattr(batches, "vector_bytes", lambda: width)
+    # Each path has its own units and level.
+    paths = (random_walk(length, count, seed=0) + 1e6) * np.logspace(-150, 150, count)[:, None]
+    backward, forward, doubts = batches.backward_and_forward(paths, window)
+    model = bk.Windows(window)
+    assert not doubts
+    np.testing.assert_allclose(backward, model._exact(paths, 0), atol=3e-5)
+    np.testing.assert_allclose(forward, model._exact_forward(paths), atol=3e-5)
+
+
+HARD_PATHS = {
+    **{name: Wild(sizes, np.empty(0), sizes) for name, sizes in SIZES.items()},
+    "a steep drift": RandomWalk(200, 300.0, 0.0),
+    "bubbles": lambda rng, size: bk.simulation.autoregression(200, size, root=1.08, seed=rng),
+    "a zigzag": lambda rng, size: (-1.0) ** np.arange(200) + rng.normal(0, 1e-4, (size, 200)),
+    "a flat start": lambda rng, size: np.pad(RandomWalk(150)(rng, size), ((0, 0), (50, 0))),
+    "long paths": RandomWalk(4000),
+}
+
+
+@pytest.mark.parametrize("kind", HARD_PATHS)
+def test_both_statistics_of_a_null_keep_their_digits(kind):
+    model, scheme = bk.Windows(27), HARD_PATHS[kind]
+    backward, forward = nulls._null_block(model.both, scheme, np.random.default_rng(0), 11)
+    paths = scheme(np.random.default_rng(0), 11)
+    np.testing.assert_allclose(backward, model._exact(paths, 0), rtol=3e-4, atol=3e-4)
+    np.testing.assert_allclose(forward, model._exact_forward(paths), rtol=3e-4, atol=3e-4)
+
+
+def test_outside_a_null_both_statistics_are_in_double_precision():
+    y, model = random_walk(200, seed=0), bk.Windows(27)
+    np.testing.assert_array_equal(model.both(y), [model.backward(y), model.forward(y)])
 
 
 @pytest.mark.parametrize("piece", [1e3, 2e4, 1e5])

@@ -14,6 +14,7 @@ from ...series import Sample
 from ...simulation.executors import watched, worker_count
 from ...simulation.nulls import (
     Null,
+    Pair,
     Statistic,
     inference_fields,
     simulate_null,
@@ -153,14 +154,15 @@ def recursive_test(
     null_sequence: Statistic | None = None,
     forward: Statistic | None = None,
     horizon: int | None = None,
+    both: Pair | None = None,
     result: type[RecursiveResult] = RecursiveResult,
     **fields: Any,
 ) -> Any:
     """Run a sup test: compute `sequence` on the data and on paths from `scheme`.
 
     `sequence` maps paths in rows to statistics by date. `null_sequence` replaces it on the
-    simulated paths. `forward` and `horizon` go to `simulate_sequence_null`, and `fields` to the
-    `result`.
+    simulated paths. `forward`, `horizon` and `both` go to `simulate_sequence_null`, and `fields`
+    to the `result`.
     """
     labels = series.labels if isinstance(series, Sample) else series.index
     values = _observe(sequence, np.asarray(series.values), scheme, reps)
@@ -171,8 +173,9 @@ def recursive_test(
         if horizon is not None:
             dates = len(values) - int(np.argmax(np.isfinite(values)))
             horizon = integer("horizon", horizon, 1, dates)
-        simulated = null_sequence or sequence
-        null = simulate_sequence_null(simulated, scheme, len(values), reps, seed, forward, horizon)
+        null = simulate_sequence_null(
+            null_sequence or sequence, scheme, len(values), reps, seed, forward, horizon, both
+        )
         settings |= {"horizon": horizon, **simulation_settings(reps, seed)}
     if settings["inference"] == "composite":
         fields.setdefault("default_threshold", "familywise")

@@ -101,6 +101,16 @@ class Windows:
         rows = as_rows(paths, self.min_window)
         return self._in_pieces(self._backward, rows, rows.shape[1]).reshape(np.shape(paths))
 
+    def both(self, paths: Any) -> tuple[np.ndarray, np.ndarray]:
+        """`backward` and `forward`, which share some work when a null is simulated."""
+        rows = as_rows(paths, self.min_window)
+        if self.lags or not self._is_single(rows) or rows.size * rows.shape[1] > _PIECE:
+            return self.backward(paths), self.forward(paths)
+        backward, forward = dickey_fuller.single_without_lags(
+            rows, self.min_window, partial(self._exact, first_end=0), self.forward
+        )
+        return backward.reshape(np.shape(paths)), forward.reshape(np.shape(paths))
+
     def rolling(self, paths: Any) -> np.ndarray:
         """ADF on the last `min_window` observations up to each date."""
         rows, kernel = (
@@ -134,14 +144,17 @@ class Windows:
     def _cutoff(self) -> float:
         return NormalDist().inv_cdf(1 - self.lag_level / 2) if self.rule else 0.0
 
+    def _is_single(self, rows: np.ndarray) -> bool:
+        # Under a rule, rounding could change the lags, and so move a statistic by far more.
+        allowed = simulating.get() and self._is_fast and not self.rule
+        return allowed and rows.shape[1] >= _SHORTEST_SINGLE
+
     def _backward(self, rows: np.ndarray, first_end: int) -> np.ndarray:
         if not self._is_fast:
             return self._exact(rows, first_end)
-        # Under a rule, rounding could change the lags, and so move a statistic by far more.
-        single = simulating.get() and rows.shape[1] >= _SHORTEST_SINGLE and not self.rule
         return dickey_fuller.backward_sup(
-            rows, self.min_window, self.lags, self.rule, self._cutoff, first_end, single,
-            lambda doubtful: self._exact(doubtful, first_end),
+            rows, self.min_window, self.lags, self.rule, self._cutoff, first_end,
+            self._is_single(rows), lambda doubtful: self._exact(doubtful, first_end),
         )  # fmt: skip
 
     def _exact(self, rows: np.ndarray, first_end: int, longest: int | None = None) -> np.ndarray:

@@ -173,7 +173,7 @@ def gsadf(
     null = _null_windows(test, null_lags)
     return test.sup(
         test.windows.backward, "GSADF test", "BSADF", "psy",
-        null_sequence=null.backward, forward=null.forward,
+        null_sequence=null.backward, forward=null.forward, both=null.both,
     )  # fmt: skip
 
 

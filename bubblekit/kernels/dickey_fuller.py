@@ -33,7 +33,7 @@ from .tracing import (
 # The code grows with the square of the lags, and so does the time to compile it.
 MOST_LAGS = 32
 
-# Bisection fits about 6 / sqrt(T) of the windows. From this length on it beats the rotations, and
+# Bisection fits about 5 / sqrt(T) of the windows. From this length on it beats the rotations, and
 # from 8 times this length the sums. Single precision keeps up on paths 4 times as long again.
 _SHORTEST_BISECTED = 125
 _PADDING = 64

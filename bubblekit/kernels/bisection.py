@@ -55,9 +55,15 @@ class _Fit(NamedTuple):
 
 
 def work_size(length: int, lags: int, lanes: int) -> int:
-    """Room for the tables of a `Search`, its running sums, and a fit of every start."""
+    """Room for the tables of a `Search`, its running sums, and its fits."""
     tables, sums = 6, 2 * lags + 5
-    return (length + 2 * _PADDING) * (tables + sums + len(_Fit._fields) * lanes)
+    fits = _most_fits(length) * len(_Fit._fields) * lanes
+    return (length + 2 * _PADDING) * (tables + sums) + 2 * _PADDING + fits
+
+
+def _most_fits(length: Any) -> Any:
+    """A search that needs more leaves its dates in doubt. By then a scan is as quick."""
+    return (length >> 2) + 128
 
 
 class Search:
@@ -131,7 +137,10 @@ class Search:
             starts[i], nears[i], fars[i] = larger(span - i * step, 0) + self.lags, i, i + 1
         state = {"best": ends[0, 0].like(-np.inf), "starts": ranges + 1, "ranges": ranges}
         state["fitted"] = state["checked"] = end.like(0)
-        for _ in while_(lambda _: state["fitted"] < state["starts"], state):
+        room = _most_fits(self.length)
+        for _ in while_(
+            lambda _: (state["fitted"] < state["starts"]) & (state["starts"] < room), state
+        ):
             for i in loop(state["fitted"], state["starts"], state):
                 fit, square = self._fit(ends, starts[i], end - starts[i])
                 state["best"] = larger(square, state["best"])
@@ -145,7 +154,7 @@ class Search:
                 self.closed[i] = lanes_with(bound < state["best"])
             for i in loop(*unchecked, state):
                 self._halve(nears[i], fars[i], self.closed[i] < self.lanes, state)
-        return state["best"]
+        return where(state["starts"] < room, state["best"], np.inf)
 
     def _fit(self, ends: dict[Any, Value], start: Value, rows: Value) -> tuple[_Fit, Value]:
         """A window's fit and its signed squared t-ratio, by Gaussian elimination.

@@ -96,6 +96,13 @@ def test_the_dates_in_doubt_go_to_the_other_kernels():
     np.testing.assert_allclose(found, every_window(y, 30, 1), atol=1e-7)
 
 
+def test_a_search_with_too_many_fits_gives_way_to_the_scan():
+    # So short a window starts the search with a fit of every other start.
+    y = random_walk(1200, seed=0)
+    assert np.isinf(bisected(y, 7, 0)[0][-300:]).all()
+    np.testing.assert_allclose(bk.Windows(7).backward(y), every_window(y, 7, 0), atol=1e-9)
+
+
 @given(st.integers(0, 10**6), st.sampled_from([1, 4]), st.integers(125, 299))
 def test_later_prices_the_level_and_the_units_change_nothing(seed, lags, length):
     y, backward = (psy_bubbles(300, seed=seed) + 1e9) - 1e9, bk.Windows(34, lags).backward

@@ -196,8 +196,7 @@ def test_memory_is_linear(lags):
         bk.gsadf(y, lags, inference=None)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        # Most of this is room for bisection to keep a fit of every start, in 8 lanes.
-        assert peak < 70 * y.nbytes
+        assert peak < 40 * y.nbytes
 
 
 def test_importing_stays_light():

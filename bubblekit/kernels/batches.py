@@ -6,10 +6,11 @@ still has rows to add, and the forward statistic would need a pass of its own.
 
 import numpy as np
 
+from .adf_parts import KEEP, ROWS, SHARE, paths_in_lanes, row_table, signed_root
 from .machine import vector_bytes
-from .scans import KEEP, ROWS, SHARE, Scan, path_scale, row_table, signed_root
+from .scans import Scan
 from .sums import Sums
-from .tracing import Array, Value, lanes_with, loop, pack, smaller, traced
+from .tracing import Array, Value, lanes_with, loop, pack, traced
 
 _TOGETHER = 8
 # Dates of NaN before a path. A vector holds no more than this many.
@@ -33,18 +34,12 @@ def _both(
     paths: Array, backward: Array, forward: Array, table: Array, work: Array, count: Value,
     length: Value, window: Value, *, lanes: int,
 ) -> Value:  # fmt: skip
-    """Spare lanes repeat the last path. Returns a count of doubts."""
+    """Returns a count of doubts."""
     dates, room, state = lanes // _TOGETHER, length + _PADDING, {"doubts": count.like(0)}
     change, latest, whole = (work.aligned() + (i * room + _PADDING) * _TOGETHER for i in range(3))
     for t in loop(-_PADDING, 1):
         change[t * _TOGETHER] = work.fill(np.nan, _TOGETHER)
-    # No window ends at a path's first date, so that place can hold its scale.
-    for start in loop(0, count * length, step=length):
-        forward[start] = path_scale(paths + start, length)
-
-    for first in loop(0, count, state, _TOGETHER):
-        starts = [smaller(first + i, count - 1) * length for i in range(_TOGETHER)]
-        scale = pack([forward[start] for start in starts])
+    for starts, scale in paths_in_lanes(paths, forward, count, length, _TOGETHER, state):
         last = {"level": pack([paths[start] for start in starts]) * scale}
         for t in loop(1, length, last):
             before, last["level"] = last["level"], pack([paths[at + t] for at in starts]) * scale

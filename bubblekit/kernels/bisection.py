@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .scans import signed_root
+from .adf_parts import signed_root
 from .sums import SMALLEST
 from .tracing import (
     Array,

@@ -13,9 +13,19 @@ from typing import Any
 import numpy as np
 
 from . import batches, bisection
+from .adf_parts import (
+    ROWS,
+    SHARE,
+    SPREAD,
+    path_scale,
+    paths_in_lanes,
+    rounding_floor,
+    row_table,
+    signed_root,
+)
 from .machine import vector_bytes
 from .rotations import Regression
-from .scans import ROWS, SHARE, SPREAD, Scan, path_scale, rounding_floor, row_table, signed_root
+from .scans import Scan
 from .tracing import (
     Array,
     Value,
@@ -23,7 +33,6 @@ from .tracing import (
     lanes_with,
     loop,
     pack,
-    smaller,
     strides,
     traced,
     unpack,
@@ -147,23 +156,17 @@ def _forward(
     paths: Array, result: Array, table: Array, count: Value, length: Value, window: Value,
     *, lags: int,
 ) -> Value:  # fmt: skip
-    """Each lane is one path, and spare lanes repeat the last. Returns a count of doubts."""
+    """Each lane is one path. Returns a count of doubts."""
     lanes, state = vector_bytes() // 8, {"doubts": count.like(0)}
-    # No window ends at a path's first date, so that place can hold its scale.
-    for start in loop(0, count * length, step=length):
-        result[start] = path_scale(paths + start, length)
-    for first in loop(0, count, state, lanes):
-        starts = [smaller(first + i, count - 1) * length for i in range(lanes)]
-        state["doubts"] += _forward_lanes(paths, result, table, starts, length, window, lags)
+    for starts, scale in paths_in_lanes(paths, result, count, length, lanes, state):
+        state["doubts"] += _forward_lanes(paths, result, table, starts, scale, length, window, lags)
     return state["doubts"]
 
 
 def _forward_lanes(
-    paths: Array, result: Array, table: Array, starts: list[Value], length: Value, window: Value,
-    lags: int,
+    paths: Array, result: Array, table: Array, starts: list[Value], scale: Value, length: Value,
+    window: Value, lags: int,
 ) -> Value:  # fmt: skip
-    scale = pack([result[start] for start in starts])
-
     def level(t: Any) -> Value:
         return pack([paths[start + t] for start in starts]) * scale
 

@@ -1,55 +1,16 @@
 """The largest ADF t-ratio at each end date, from growing a window backwards one row at a time."""
 
-import functools
 from typing import Any
 
 import numpy as np
 
-from .rotations import ROUNDING, Regression
+from .adf_parts import KEEP, ROWS, RULE, SHARE, SPREAD, rounding_floor, signed_root
+from .rotations import Regression
 from .sums import Sums
-from .tracing import Array, Value, call, larger, largest, loop, power_of_two, where
+from .tracing import Array, Value, larger, loop, where
 
-# The limits, by precision. They keep about ten digits of a t-ratio in double, and four in single.
-# The smallest noise, as a share of the level, and a row's most leverage.
-_RESOLUTION = {"double": ROUNDING, "float": 5e-4}
+# A row's most leverage keeps about ten digits of a t-ratio in double precision, and four in single.
 _LEVERAGE = {"double": 1e10, "float": 1e4}
-# The columns of `row_table`. The last holds a rule's setting, or without a rule one less the share.
-SHARE, SPREAD, ROWS, _RULE = range(4)
-KEEP = _RULE
-
-
-@functools.lru_cache(maxsize=16)
-def row_table(bits: int, precision: type, rule: str | None, cutoff: float) -> np.ndarray:
-    """What depends only on a regression's number of rows, up to 2**bits of them."""
-    counts = np.arange(2.0**bits)
-    rows = np.maximum(counts, 2)
-    last = np.full_like(rows, cutoff**2) if rule else 1 - 1 / rows
-    table = np.stack([1 / rows, rows / (rows - 1), counts, last], axis=1)
-    if rule in ("aic", "bic"):
-        table[:, _RULE] = np.exp(-(2.0 if rule == "aic" else np.log(rows)) / rows)
-    return table.astype(precision)
-
-
-def path_scale(y: Array, length: Value) -> Value:
-    """A power of two that brings the path below one, so that fourth powers stay finite."""
-    state = {"largest": y.fill(1e-300, 4)}
-    for t in loop(0, length, state, step=4):
-        state["largest"] = larger(
-            abs(y.load(where(t < length - 4, t, length - 4), 4)), state["largest"]
-        )
-    return 0.5 / power_of_two(largest(state["largest"]))
-
-
-def signed_root(square: Value, trusted: Value) -> Value:
-    """A t-ratio from its signed square; +inf where it is in doubt."""
-    root = call("copysign", call("sqrt", abs(square)), square)
-    return where(trusted & (abs(square) < np.inf), root, np.inf)
-
-
-def rounding_floor(level: Value, rows: Any, length: Value) -> Value:
-    """Sums of squares below this may be rounding: near `level`, or anywhere along the path."""
-    noise = level * _RESOLUTION[level.element]
-    return noise * noise * rows + level.like(length) * ROUNDING**2
 
 
 class Scan:
@@ -107,7 +68,7 @@ class Scan:
             entry = add(rows)
             explained, squares = fit.nested_squares()
             freedom = [entry[ROWS] - (lags + 2) for lags in range(most + 1)]
-            chosen, setting = self.zero, entry[_RULE]
+            chosen, setting = self.zero, entry[RULE]
             if rule == "t-stat":
                 for lags in range(1, most + 1):
                     significant = explained[lags] * freedom[lags] > squares[lags] * setting

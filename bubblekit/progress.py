@@ -23,6 +23,7 @@ _TIMED_SECONDS, _REPEAT_SECONDS = 0.5, 10.0
 
 _BAR = "{desc}: {percentage:5.1f}%|{bar}| {n:.0f}/{total} [{elapsed}<{remaining}]"
 _reporter: ContextVar[Callable[[float], None] | None] = ContextVar("reporter", default=None)
+_series: ContextVar[int] = ContextVar("series", default=1)
 
 
 class _Abandoned(BaseException):
@@ -46,6 +47,16 @@ def report(share: float) -> None:
 def nested() -> bool:
     """Whether this code runs as a part of other work, which has the cores and the bar."""
     return _reporter.get() is not None
+
+
+@contextmanager
+def first_of(count: int) -> Iterator[None]:
+    """Around the work on the first of `count` series, so that its estimates cover them all."""
+    token = _series.set(count)
+    try:
+        yield
+    finally:
+        _series.reset(token)
 
 
 class Compiler:
@@ -81,7 +92,7 @@ class Progress:
         self, total: int, label: str, afterwards: float = 0.0, quiet: bool = False
     ) -> None:
         self._total, self._label, self._afterwards = total, label, afterwards
-        self._outer, self._lock = _reporter.get(), threading.Lock()
+        self._outer, self._series, self._lock = _reporter.get(), _series.get(), threading.Lock()
         self._quiet = quiet or nested() or bool(os.environ.get("TQDM_DISABLE"))
         self._began = self._since = monotonic()
         self._done = self._untimed = 0.0
@@ -147,14 +158,15 @@ class Progress:
         seconds, timed = now - self._since, self._done - self._untimed
         if seconds < _TIMED_SECONDS or timed <= 0:
             return
-        remaining = seconds * (self._total - self._done + self._afterwards) / timed
+        remaining = seconds * ((self._total + self._afterwards) * self._series - self._done) / timed
         if seconds + remaining > LONG_SECONDS and remaining > LONG_SECONDS / 2:
             self._estimated = True
             if now - Progress._last_estimate > _REPEAT_SECONDS:
                 Progress._last_estimate = now
+                scope = f" for all {self._series} series" if self._series > 1 else ""
                 say(
-                    f"This step will take about {duration(remaining)}; Ctrl-C stops it. Fewer "
-                    "replications are quicker, and so are fewer dates (--resample weekly)."
+                    f"This step will take about {duration(remaining)}{scope}; Ctrl-C stops it. "
+                    "Fewer replications are quicker, and so are fewer dates (--resample weekly)."
                 )
 
     def _draw(self) -> None:

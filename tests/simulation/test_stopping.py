@@ -11,6 +11,7 @@ import pytest
 import bubblekit as bk
 from bubblekit import errors, progress
 from bubblekit.methods.core.driver import simulation_settings
+from bubblekit.report.progress import side_by_side
 from bubblekit.simulation import nulls
 
 
@@ -70,10 +71,18 @@ def test_workers_inherit_the_collecting_of_warnings():
 
 
 @pytest.mark.parametrize(
-    ("seconds", "compiling", "estimate"),
-    [(2.0, 0, "3 minutes"), (0.25, 0, "24 seconds"), (0.15, 0, None), (0.15, 30, None)],
+    ("seconds", "compiling", "series", "estimate"),
+    [
+        (2.0, 0, 1, "3 minutes"),
+        (0.25, 0, 1, "24 seconds"),
+        (0.15, 0, 1, None),
+        (0.15, 30, 1, None),
+        (0.15, 0, 3, "44 seconds for all 3 series"),
+    ],
 )
-def test_only_long_work_gives_an_estimate(seconds, compiling, estimate, monkeypatch, capsys):
+def test_only_long_work_gives_an_estimate(
+    seconds, compiling, series, estimate, monkeypatch, capsys
+):
     clock = [0.0]
     monkeypatch.delenv("TQDM_DISABLE", raising=False)
     monkeypatch.setattr(progress, "monotonic", lambda: clock[0])
@@ -86,7 +95,7 @@ def test_only_long_work_gives_an_estimate(seconds, compiling, estimate, monkeypa
         clock[0] += seconds
         return rng.random(size)
 
-    bk.monte_carlo(experiment, 100, block=1, workers=1)
+    side_by_side(lambda _: bk.monte_carlo(experiment, 100, block=1, workers=1), range(series), "")
     printed = capsys.readouterr().err
     assert "Simulating" in printed
     assert printed.count("--resample") == bool(estimate)

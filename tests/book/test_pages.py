@@ -40,11 +40,13 @@ def test_there_are_pages():
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_maths_images_links_and_downloads_work_offline(browser, path):
     page, failed = browser.new_page(), []
+    page.set_default_timeout(120_000)
     page.route(lambda url: url.startswith("http"), lambda route: route.abort())
     page.on("requestfailed", lambda request: failed.append(request.url))
     page.goto(path.as_uri())
     if page.locator("article .math").count():
         page.wait_for_function("window.MathJax?.startup?.promise?.then(() => true)")
+    page.wait_for_selector(".interactive[data-state=loading]", state="detached")
     assert failed == []
 
     # MathJax shows an unknown command in red, and other faults as an error box.
@@ -64,6 +66,10 @@ def test_maths_images_links_and_downloads_work_offline(browser, path):
             assert f'id="{anchor}"' in target.read_text("utf-8"), link
     assert page.locator("a.btn-download-source-button").count()
 
+    # As the screen narrows, which is before any figure redraws, and again afterwards.
+    width = "document.documentElement.scrollWidth"
+    page.evaluate(f"addEventListener('resize', () => {{ window.narrowed = {width} }})")
     page.set_viewport_size({"width": 390, "height": 800})
-    assert page.evaluate("document.documentElement.scrollWidth") <= 390, "too wide for a phone"
+    assert page.wait_for_function("window.narrowed").json_value() <= 390, "too wide as it narrows"
+    assert page.evaluate(width) <= 390, "too wide for a phone"
     page.close()

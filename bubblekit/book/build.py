@@ -85,7 +85,8 @@ def build(
         recorded.stand_in(page, notebook)
         notebooks.prepare(notebook, page.name)
         staging.put_page(page, stage, notebook)
-    staging.write_html(stage, output, whole=not chapters)
+    with launch.keeping_downloads(pages, output):
+        staging.write_html(stage, output, whole=not chapters)
     launch.export_notebooks(config, pages, outputs, output)
     return output / "html" / "index.html"
 

@@ -8,6 +8,8 @@ workflow pushes that folder to its own branch.
 import copy
 import re
 import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -58,7 +60,7 @@ def export_notebooks(
     exporter = Exporter(pages, config, lambda _, page: site and f"{site}/{page.entry}.html")
     for page, shown in outputs.items():
         notebook = exporter.notebook(page, notebooks.all_glued(shown), shown)
-        targets = [output / "html/_sources" / f"{page.entry}.ipynb"]
+        targets = [_download(page, output)]
         if requirement:
             setup = nbformat.v4.new_code_cell(COLAB_SETUP.format(requirement=requirement))
             notebook.cells.insert(0, setup)
@@ -69,6 +71,23 @@ def export_notebooks(
     if requirement:
         (folder / "requirements.txt").write_text(f"{requirement}\n")
         (folder / "runtime.txt").write_text("python-3.11\n")
+
+
+@contextmanager
+def keeping_downloads(pages: list[Page], output: Path) -> Iterator[None]:
+    """Put the exported downloads back: Sphinx copies raw MyST over them for any page it writes."""
+    paths = [_download(page, output) for page in pages]
+    kept = {path: path.read_bytes() for path in paths if path.is_file()}
+    try:
+        yield
+    finally:
+        for path, content in kept.items():
+            if path.is_file():
+                path.write_bytes(content)
+
+
+def _download(page: Page, output: Path) -> Path:
+    return output / "html/_sources" / f"{page.entry}.ipynb"
 
 
 def _site(config: dict[str, Any]) -> str | None:

@@ -11,7 +11,7 @@ import pytest
 import bubblekit as bk
 from bubblekit.book import records
 from bubblekit.cli import main
-from tests.book.small import HEAD, OPEN, edit, list_pages, write_chapter
+from tests.book.small import HEAD, OPEN, edit, list_pages, markup, prose, write_chapter
 from tests.waiting import wait_until
 
 pytestmark = pytest.mark.usefixtures("small_book")
@@ -106,6 +106,19 @@ def test_a_part_may_refer_to_pages_not_built_but_the_whole_may_not(tmp_path, cap
     assert "reports/tiny.html#sooner" in (tmp_path / "_build/html/chapters/tiny.html").read_text(
         "utf-8"
     )
+
+
+def test_a_part_leaves_the_downloads_of_other_pages_as_they_were(tmp_path):
+    write_chapter("x = 1", name="index", prose="See {doc}`tiny`.")
+    write_chapter("x = 2")
+    assert main(["book"]) == 0
+    download = tmp_path / "_build/html/_sources/chapters/index.ipynb"
+    before = download.read_bytes()
+    assert markup(prose(json.loads(before))) == []
+    write_chapter("x = 2", prose="More.")
+    assert main(["book", "--chapter", "tiny"]) == 0
+    assert download.read_bytes() == before
+    assert "More." in download.with_stem("tiny").read_text("utf-8")
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs folder modes")

@@ -101,7 +101,7 @@ class Runner:
 
     def _run(self, page: Page, kept: Run | None) -> tuple[Run, bool]:
         results, key = self.output / "results" / page.name, self._key(page)
-        shutil.rmtree(results, ignore_errors=True)
+        _clear_tables(results)
         unchanged = kept and all(_file_digest(name) == old for name, old in kept.files.items())
         if kept and unchanged and kept.key == key and not self.rerun:
             for name, text in kept.results.items():
@@ -109,7 +109,7 @@ class Runner:
                 (results / name).write_text(text, encoding="utf-8")
             if kept.verdicts == self._verdicts(page):
                 return kept, False
-            shutil.rmtree(results, ignore_errors=True)
+            _clear_tables(results)
         _say(f"Running {page.name} ...")
         started = time.time()
         outputs, used = notebooks.run_page(page, self.mode, self._environment(page))
@@ -177,6 +177,12 @@ class Runner:
             if variables.get(name, "") not in ("", "off"):
                 variables[name] = str(Path(variables[name]).expanduser().resolve())
         return variables
+
+
+def _clear_tables(folder: Path) -> None:
+    """The folder stays, since pages that run beside this one walk through it."""
+    for path in list(folder.glob("*.csv")):
+        path.unlink()
 
 
 def _file_digest(name: str) -> str:

@@ -97,3 +97,18 @@ def test_pages_run_side_by_side_and_a_failure_loses_no_other():
         run()
     edit("chapters/one.md", "1 / 0", "1 / 1")
     assert run()[0] == ["one"]
+
+
+def test_a_page_clears_its_tables_but_not_their_folder_which_others_may_be_listing(monkeypatch):
+    folder, found = Path("_build/results/tiny"), []
+
+    def run_page(*arguments):
+        found.extend(folder.iterdir())
+        return [], []
+
+    monkeypatch.setattr(notebooks, "run_page", run_page)
+    write_chapter("x = 1")
+    folder.mkdir(parents=True)
+    (folder / "stale.csv").touch()
+    assert (run()[0], found) == (["tiny"], [])
+    assert run()[0] == [] and folder.is_dir()
